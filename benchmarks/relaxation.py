@@ -27,11 +27,11 @@ from harness.cases import LITERATURE, Case, from_folder
 from harness.checks import check_answer
 
 import interknap
-from interknap.clock import Clock, OutOfTime
-from interknap.follower import quick_response
+from interknap.runtime.clock import Clock, OutOfTime
+from interknap.problem.follower import quick_response
 from interknap.generate import KINDS
-from interknap.presolve import presolve
-from interknap.progress import Progress
+from interknap.problem.presolve import presolve
+from interknap.problem.progress import Progress
 from interknap.relaxation import solve_fptas
 
 EPSILONS = ("1", "0.1", "0.01")

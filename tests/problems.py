@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from interknap.integer_form import IntegerForm
-from interknap.presolve import presolve
-from interknap.progress import Progress, Response
+from interknap.inputs.integer_form import IntegerForm
+from interknap.problem.presolve import presolve
+from interknap.problem.progress import Progress, Response
 
 
 def make_problem(profits, weights, costs, budget, capacities):

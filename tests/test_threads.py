@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from interknap import generate, solve
 from interknap.generate import KINDS
-from interknap.options import METHODS
+from interknap.inputs.options import METHODS
 
 
 def test_concurrent_calls_give_the_results_of_calls_in_turn():

@@ -13,7 +13,7 @@ import interknap
 from harness.cases import Case
 from harness.checks import check_answer, disagreements
 from harness.peer import Peer
-from interknap.compiled import compile_seconds
+from interknap.runtime.kernels import compile_seconds
 
 Row = dict[str, str]
 

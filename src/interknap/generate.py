@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from interknap.arrays import Ints
+from interknap.runtime.arrays import Ints
 from interknap.errors import InputError
 from interknap.instance import Instance
 

@@ -7,11 +7,11 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from interknap.arrays import Ints
+from interknap.runtime.arrays import Ints
 from interknap.errors import InputError
-from interknap.integer_form import IntegerForm
-from interknap.limits import check_size
-from interknap.quantities.checks import (
+from interknap.inputs.integer_form import IntegerForm
+from interknap.inputs.limits import check_size
+from interknap.inputs.checks import (
     Number,
     Row,
     as_sequence,
@@ -22,8 +22,8 @@ from interknap.quantities.checks import (
     exact,
     is_sequence,
 )
-from interknap.quantities.scaling import scaled_costs, scaled_profits, scaled_weights
-from interknap.quantities.units import Multiples, exact_multiples, total_of
+from interknap.inputs.scaling import scaled_costs, scaled_profits, scaled_weights
+from interknap.inputs.units import Multiples, exact_multiples, total_of
 
 
 class Instance:

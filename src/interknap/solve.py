@@ -6,18 +6,18 @@ from fractions import Fraction
 
 import numpy as np
 
-from interknap.answer import checked_fields, in_units
-from interknap.arrays import Ints
-from interknap.clock import Clock, OutOfTime
+from interknap.problem.postsolve import checked_fields, in_units
+from interknap.runtime.arrays import Ints
+from interknap.runtime.clock import Clock, OutOfTime
 from interknap.errors import InputError, Interrupted
 from interknap.exact import solve_exact
-from interknap.follower import quick_response, respond
+from interknap.problem.follower import quick_response, respond
 from interknap.instance import Instance
-from interknap.options import Options, checked_options, checked_time_limit
-from interknap.plans import Plan, interdicted_copies
-from interknap.presolve import presolve
+from interknap.inputs.options import Options, checked_options, checked_time_limit
+from interknap.inputs.plans import Plan, interdicted_copies
+from interknap.problem.presolve import presolve
 from interknap.problem import Problem
-from interknap.progress import OutOfMemory, Progress, Response
+from interknap.problem.progress import OutOfMemory, Progress, Response
 from interknap.relaxation import relaxed_value, solve_fptas, solve_relaxation
 from interknap.result import Evaluation, Result, Status, Update
 

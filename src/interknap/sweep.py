@@ -19,8 +19,8 @@ import numpy as np
 
 from interknap.errors import InputError, Interrupted
 from interknap.instance import Instance
-from interknap.options import Options, checked_options
-from interknap.quantities.checks import Number, Row, as_sequence, checked_number, exact
+from interknap.inputs.options import Options, checked_options
+from interknap.inputs.checks import Number, Row, as_sequence, checked_number, exact
 from interknap.result import Result, Status
 from interknap.solve import solve_with_bound
 

@@ -97,5 +97,5 @@ def test_ctrl_c_during_the_first_compilation_ends_quietly(small, tmp_path):
 def test_compilation_is_announced_once(capsys):
     with console.plain_messages():
         for name in ("first", "second"):
-            logging.getLogger("interknap.compiled").info("compiling %s", name)
+            logging.getLogger("interknap.runtime.kernels").info("compiling %s", name)
     assert [line.split()[0] for line in capsys.readouterr().err.splitlines()] == ["Compiling"]

@@ -70,7 +70,7 @@ def test_plans_without_a_split_are_settled_when_the_relaxation_is_cut_short(monk
 
     monkeypatch.setattr(exact, "_unsplit_steps", watched)
     monkeypatch.setattr(exact, "_RELAXATION_EFFORT", 1)
-    monkeypatch.setattr("interknap.knapsack.sorted_items.MOST_NODES", 0)
+    monkeypatch.setattr("interknap.knapsack.one.sorted_items.MOST_NODES", 0)
     for seed in range(1000):
         exact_trials.whole_method(seed)
     assert len(runs) >= 10

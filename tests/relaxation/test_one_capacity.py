@@ -8,8 +8,8 @@ from interdictions import check_relaxed, random_problems
 from knapsacks import best_profit
 from problems import as_lists, blank_progress, make_problem
 
-from interknap.clock import Clock, OutOfTime
-from interknap.follower import respond
+from interknap.runtime.clock import Clock, OutOfTime
+from interknap.problem.follower import respond
 from interknap.relaxation import one_capacity, price_search, solve_relaxation
 from interknap.relaxation.leader import at_item_price, solve_priced
 from interknap.relaxation.relaxed import paper_bound

@@ -17,7 +17,7 @@ from interknap.batch.pool import WorkerPool
 from interknap.errors import InputError
 from interknap.formats import read
 from interknap.formats.source import FilePath
-from interknap.options import Options, available_cores, checked_options
+from interknap.inputs.options import Options, available_cores, checked_options
 
 # Enough waiting jobs to keep a large cluster busy, without reading every file into memory.
 _MOST_WAITING_JOBS = 1024

@@ -4,7 +4,7 @@ import os
 import warnings
 from pathlib import Path
 
-from interknap.caution import warn
+from interknap.inputs.warning import warn
 from interknap.errors import InputError
 from interknap.formats import instance_files
 from interknap.formats.fields import ColumnChoice

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from interknap.errors import InputError
 from interknap.formats import files_of, read
 from interknap.instance import Instance
-from interknap.limits import MAX_BYTES
-from interknap.options import Options, checked_options
+from interknap.inputs.limits import MAX_BYTES
+from interknap.inputs.options import Options, checked_options
 
 Row = dict[str, Any]
 

@@ -17,10 +17,10 @@ from queue import SimpleQueue
 from typing import Any
 
 _WORKER = (
-    "from interknap.startup import tune_process; tune_process(); "
+    "from interknap.runtime.startup import tune_process; tune_process(); "
     "from interknap.batch.pool import serve; serve()"
 )
-_compile_log = logging.getLogger("interknap.compiled")
+_compile_log = logging.getLogger("interknap.runtime.kernels")
 
 
 class WorkerPool(ThreadPoolExecutor):

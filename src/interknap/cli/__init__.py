@@ -5,7 +5,7 @@ import sys
 
 def main() -> None:
     try:
-        from interknap.startup import tune_process
+        from interknap.runtime.startup import tune_process
 
         tune_process()
         from interknap.cli.app import run

@@ -66,7 +66,7 @@ def plain_messages() -> Iterator[None]:
             warned.add(str(message))
             say(f"Warning: {' '.join(str(message).split())}")
 
-    logger, notice = logging.getLogger("interknap.compiled"), _CompileNotice()
+    logger, notice = logging.getLogger("interknap.runtime.kernels"), _CompileNotice()
     level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(notice)

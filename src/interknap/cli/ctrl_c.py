@@ -38,7 +38,7 @@ def watching_ctrl_c() -> Iterator[list[bool]]:
             raise KeyboardInterrupt
         return True
 
-    compile_log = logging.getLogger("interknap.compiled")
+    compile_log = logging.getLogger("interknap.runtime.kernels")
     compile_log.addFilter(refuse_to_compile)
     usual_hook, sys.unraisablehook = sys.unraisablehook, unraisable
     try:

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from interknap.options import METHODS, checked_options
+from interknap.inputs.options import METHODS, checked_options
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 

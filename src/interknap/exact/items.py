@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.arrays import Ints
+from interknap.runtime.arrays import Ints
 from interknap.problem import Problem
 
 

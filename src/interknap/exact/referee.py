@@ -2,10 +2,10 @@
 
 import threading
 
-from interknap.arrays import Mask
-from interknap.follower import respond
+from interknap.runtime.arrays import Mask
+from interknap.problem.follower import respond
 from interknap.problem import Problem
-from interknap.progress import Progress, Response
+from interknap.problem.progress import Progress, Response
 
 NANOSECONDS_PER_JUDGEMENT = 200_000
 

@@ -11,8 +11,8 @@ from interknap.errors import InputError
 from interknap.formats.fields import Fields
 from interknap.formats.numerals import LONGEST_NUMERAL, numeral, numerals, signed_number
 from interknap.instance import Instance
-from interknap.limits import MAX_NESTING
-from interknap.quantities.checks import TOO_LONG, Row, brief
+from interknap.inputs.limits import MAX_NESTING
+from interknap.inputs.checks import TOO_LONG, Row, brief
 
 VERSION = 1
 _NATIVE_KEYS = (

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from interknap.errors import InputError
 from interknap.formats.numerals import LONGEST_NUMERAL, Place, numbers_from
-from interknap.quantities.checks import TOO_LONG, Row, brief
+from interknap.inputs.checks import TOO_LONG, Row, brief
 
 MARKS = {"point": ".", "comma": ","}
 CURRENCY_CODES = "USD EUR GBP JPY CHF CAD AUD NZD CNY INR SEK NOK DKK PLN CZK HUF BRL MXN ZAR KRW"

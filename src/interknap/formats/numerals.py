@@ -8,10 +8,10 @@ from itertools import islice
 
 import numpy as np
 
-from interknap.caution import warn
+from interknap.inputs.warning import warn
 from interknap.errors import InputError
-from interknap.limits import MAX_DIGITS, MAX_EXPONENT
-from interknap.quantities.checks import (
+from interknap.inputs.limits import MAX_DIGITS, MAX_EXPONENT
+from interknap.inputs.checks import (
     OUT_OF_RANGE,
     TOO_LONG,
     WHOLE_FLOATS,

@@ -3,7 +3,7 @@
 import logging
 from typing import Any
 
-from interknap.caution import warn
+from interknap.inputs.warning import warn
 from interknap.errors import InputError
 from interknap.formats.amounts import amount, assigned_capacities
 from interknap.formats.detect import READABLE, is_workbook, text_format
@@ -16,7 +16,7 @@ from interknap.formats.tables.delimited import delimited_grids
 from interknap.formats.tables.items import parse_table
 from interknap.formats.tables.workbook import workbook_grids
 from interknap.instance import Instance, checked_counts
-from interknap.quantities.checks import brief, checked_row, is_sequence
+from interknap.inputs.checks import brief, checked_row, is_sequence
 
 _DECIMAL_MARKS = {None: None, ".": "point", "point": "point", ",": "comma", "comma": "comma"}
 _TEXT_PARSERS = {"ki": parse_ki, "trs": parse_trs, "json": parse_json}

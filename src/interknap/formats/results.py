@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from interknap.arrays import Ints
+from interknap.runtime.arrays import Ints
 from interknap.errors import InputError
 from interknap.formats.numerals import numeral, numerals
 from interknap.formats.source import FilePath, as_path, suffix_of

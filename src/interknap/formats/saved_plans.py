@@ -17,7 +17,7 @@ from interknap.formats.tables.header import plain
 from interknap.formats.tables.items import clean_name
 from interknap.formats.tables.workbook import MAX_CELL, workbook_grids
 from interknap.instance import Instance
-from interknap.quantities.checks import brief
+from interknap.inputs.checks import brief
 
 _SHARE = re.compile(r"(?:([0-9]{1,9}) *)?(interdicted|packed|unused)")
 

@@ -1,7 +1,1 @@
-"""0-1 knapsack solvers. They know nothing of interdiction."""
-
-from interknap.knapsack.packing import Packing
-from interknap.knapsack.sorted_items import solve_sorted
-from interknap.knapsack.unsorted_items import solve_knapsack
-
-__all__ = ["Packing", "solve_knapsack", "solve_sorted"]
+"""0-1 knapsack solvers, for one capacity and for several. They know nothing of interdiction."""

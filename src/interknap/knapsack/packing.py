@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from interknap.arrays import Mask
+from interknap.runtime.arrays import Mask
 
 
 class Packing(NamedTuple):

@@ -5,10 +5,10 @@ The steps are those of `solve_one_capacity`, where Python would take most of the
 
 import numpy as np
 
-from interknap.arrays import Floats, Ints, Mask
-from interknap.compiled import kernel
-from interknap.knapsack.depth_first import GAVE_UP, MOST_NODES, STACK_SIZE, pack_depth_first
-from interknap.knapsack.unsorted_items import fix_items
+from interknap.runtime.arrays import Floats, Ints, Mask
+from interknap.runtime.kernels import kernel
+from interknap.knapsack.one.depth_first import GAVE_UP, MOST_NODES, STACK_SIZE, pack_depth_first
+from interknap.knapsack.one.unsorted_items import fix_items
 from interknap.relaxation.leader import scaled_surpluses
 from interknap.relaxation.price_search import ROUND_UP, PriceSearch, pop_price
 

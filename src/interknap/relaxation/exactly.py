@@ -2,10 +2,10 @@
 
 from fractions import Fraction
 
-from interknap.arrays import Mask
-from interknap.follower import greedy_response
+from interknap.runtime.arrays import Mask
+from interknap.problem.follower import greedy_response
 from interknap.problem import Problem
-from interknap.progress import Progress
+from interknap.problem.progress import Progress
 from interknap.relaxation.one_capacity import solve_one_capacity
 from interknap.relaxation.relaxed import Relaxed
 

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from interknap.arrays import Ints, Mask
-from interknap.clock import Clock
-from interknap.compiled import kernel
-from interknap.knapsack import solve_knapsack
-from interknap.knapsack.wide import NARROW_BITS, WideProfits, solve_wide
+from interknap.runtime.arrays import Ints, Mask
+from interknap.runtime.clock import Clock
+from interknap.runtime.kernels import kernel
+from interknap.knapsack.one import solve_knapsack
+from interknap.knapsack.one.wide import NARROW_BITS, WideProfits, solve_wide
 from interknap.problem import Problem
-from interknap.progress import DEFAULT_MEMORY_LIMIT
+from interknap.problem.progress import DEFAULT_MEMORY_LIMIT
 
 _NARROW = 2.0**NARROW_BITS
 _ROUNDING = 2.0**-50

@@ -2,10 +2,10 @@
 
 from fractions import Fraction
 
-from interknap.arrays import Mask
-from interknap.follower import greedy_response
+from interknap.runtime.arrays import Mask
+from interknap.problem.follower import greedy_response
 from interknap.problem import Problem
-from interknap.progress import Progress
+from interknap.problem.progress import Progress
 from interknap.relaxation.easy_prices import next_hard_price
 from interknap.relaxation.leader import at_item_price, solve_priced
 from interknap.relaxation.price_search import EXHAUSTED, PAUSED, ROUND_UP, PriceSearch

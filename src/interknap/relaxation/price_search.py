@@ -6,8 +6,8 @@ of prices are halved in order of their lower bound, so that most prices are neve
 
 import numpy as np
 
-from interknap.arrays import Floats, Ints
-from interknap.compiled import kernel
+from interknap.runtime.arrays import Floats, Ints
+from interknap.runtime.kernels import kernel
 from interknap.problem import Problem
 from interknap.relaxation.price_bound import price_bound
 

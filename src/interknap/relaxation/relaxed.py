@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.arrays import Mask
+from interknap.runtime.arrays import Mask
 from interknap.problem import Problem
 
 

@@ -4,11 +4,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from interknap.follower import quick_response
-from interknap.integer_form import IntegerForm
-from interknap.presolve import presolve
+from interknap.problem.follower import quick_response
+from interknap.inputs.integer_form import IntegerForm
+from interknap.problem.presolve import presolve
 from interknap.problem import Problem
-from interknap.progress import Progress
+from interknap.problem.progress import Progress
 from interknap.relaxation.one_capacity import solve_one_capacity
 from interknap.relaxation.price_search import ROUND_UP
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from interknap.arrays import Floats, Ints
+from interknap.runtime.arrays import Floats, Ints
 from interknap.errors import InputError
 from interknap.formats.results import copies_by_fate
 from interknap.instance import Instance, capacities_of, weight_rows_of

@@ -9,15 +9,15 @@ from problems import as_lists, blank_progress, make_problem
 from several_cases import SHAPES, random_problem, small_problems
 
 import interknap
-from interknap.clock import Clock, OutOfTime
+from interknap.runtime.clock import Clock, OutOfTime
 from interknap.exact import several
 from interknap.exact.several import search, solve_several
 from interknap.exact.several.game import Game
 from interknap.exact.several.mixture import mix_packings
 from interknap.exact.several.plans import improve_plans
 from interknap.exact.several.search import Search
-from interknap.follower import respond
-from interknap.progress import OutOfMemory
+from interknap.problem.follower import respond
+from interknap.problem.progress import OutOfMemory
 from interknap.relaxation import solve_relaxation
 
 

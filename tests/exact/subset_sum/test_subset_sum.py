@@ -12,7 +12,7 @@ import interknap
 from interknap.exact import subset_sum
 from interknap.exact.subset_sum import orders, proof, search, tree
 from interknap.exact.subset_sum.game import Game
-from interknap.presolve import presolve
+from interknap.problem.presolve import presolve
 
 
 def reachable_sums(problem, limit):

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.arrays import Ints, Mask
-from interknap.knapsack.multi import Packer, group_identical
-from interknap.knapsack.multi_search import fill
+from interknap.runtime.arrays import Ints, Mask
+from interknap.knapsack.several.packer import Packer, group_identical
+from interknap.knapsack.several.search import fill
 from interknap.problem import Problem
-from interknap.progress import Progress, Response
+from interknap.problem.progress import Progress, Response
 
 # A check of all pairs must stay quick, and so must a node's pass over those that hold.
 _MOST_KINDS_TO_COMPARE = 1500

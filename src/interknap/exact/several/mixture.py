@@ -11,10 +11,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from interknap.arrays import Floats
+from interknap.runtime.arrays import Floats
 from interknap.exact.several.game import Game
-from interknap.knapsack.multi import round_fractional
-from interknap.knapsack.multi_simplex import ROUNDING, solve_fractional
+from interknap.knapsack.several.packer import round_fractional
+from interknap.knapsack.several.simplex import ROUNDING, solve_fractional
 from interknap.problem import Problem
 
 _STEP = 0.6

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from interknap.arrays import Mask
+from interknap.runtime.arrays import Mask
 from interknap.exact.several.game import Game
 from interknap.exact.several.search import Search
 from interknap.relaxation.several.descent import descend, price_plan

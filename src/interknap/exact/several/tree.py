@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.arrays import Ints
-from interknap.compiled import inner, kernel
+from interknap.runtime.arrays import Ints
+from interknap.runtime.kernels import inner, kernel
 from interknap.exact.several.cuts import Follower, pack_against, recall, write_cut
 from interknap.exact.several.game import Rules
-from interknap.knapsack.multi_search import BASIC, LOWER, UPPER, WHOLE
-from interknap.knapsack.multi_simplex import (
+from interknap.knapsack.several.search import BASIC, LOWER, UPPER, WHOLE
+from interknap.knapsack.several.simplex import (
     Simplex,
     add_row,
     certify,

@@ -12,10 +12,10 @@ from collections.abc import Generator
 from functools import partial
 from typing import NamedTuple
 
-from interknap.arrays import Ints, Mask
+from interknap.runtime.arrays import Ints, Mask
 from interknap.exact.items import Items
 from interknap.exact.referee import NANOSECONDS_PER_JUDGEMENT, Referee
-from interknap.exact.sharing import SLICE, Crew, Steps
+from interknap.runtime.turns import SLICE, Crew, Steps
 from interknap.exact.split.changes import (
     EXHAUSTED,
     IMPROVED,

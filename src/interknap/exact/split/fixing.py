@@ -18,7 +18,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from interknap.compiled import inner, kernel
+from interknap.runtime.kernels import inner, kernel
 from interknap.exact.items import Items
 from interknap.exact.split.heap import POSITION, POSITION_BITS, pop, sift
 from interknap.exact.split.workspace import CHARGES, CORE, FIXED, HEAP, PLAN, Workspace

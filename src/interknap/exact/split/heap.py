@@ -1,7 +1,7 @@
 """A heap of items by ticks, for sorting only as far as a kernel needs."""
 
-from interknap.arrays import Ints
-from interknap.compiled import inner
+from interknap.runtime.arrays import Ints
+from interknap.runtime.kernels import inner
 
 # A key is a number of ticks, then a position.
 POSITION_BITS = 32

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interknap.arrays import Floats, Records, record_type
-from interknap.compiled import kernel
+from interknap.runtime.arrays import Floats, Records, record_type
+from interknap.runtime.kernels import kernel
 from interknap.exact.items import Items
 from interknap.exact.split.changes import EXHAUSTED, IMPROVED, NOT_STARTED, search_changes
 from interknap.exact.split.fixing import SMALL_CORE, open_splits

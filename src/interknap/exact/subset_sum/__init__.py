@@ -8,7 +8,7 @@ import numpy as np
 from interknap.exact.subset_sum.game import Game
 from interknap.exact.subset_sum.proof import Proof, Turn
 from interknap.problem import Problem
-from interknap.progress import Progress, Response
+from interknap.problem.progress import Progress, Response
 
 __all__ = ["applies", "steps"]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from interknap.arrays import Ints
+from interknap.runtime.arrays import Ints
 from interknap.exact.subset_sum.game import Game
 
 _GOLDEN_RATIO = (5**0.5 - 1) / 2

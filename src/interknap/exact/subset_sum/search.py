@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from interknap.arrays import Ints, Mask
+from interknap.runtime.arrays import Ints, Mask
 from interknap.exact.subset_sum import tree
 from interknap.exact.subset_sum.game import Game
 

@@ -14,8 +14,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 from numpy.typing import NDArray
 
-from interknap.arrays import Floats, Ints
-from interknap.compiled import inner, kernel
+from interknap.runtime.arrays import Floats, Ints
+from interknap.runtime.kernels import inner, kernel
 
 Words = NDArray[np.uint64]
 

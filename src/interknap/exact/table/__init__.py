@@ -9,7 +9,7 @@ from itertools import count
 
 from interknap.exact.items import Items
 from interknap.exact.referee import Referee
-from interknap.exact.sharing import SLICE, Crew, Steps, at_share
+from interknap.runtime.turns import SLICE, Crew, Steps, at_share
 from interknap.exact.split import OpenSplit, SplitSearch
 from interknap.exact.table.cast import cast_items
 from interknap.exact.table.design import Limits, design_table

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.arrays import Floats, Ints, Mask
+from interknap.runtime.arrays import Floats, Ints, Mask
 from interknap.exact.items import Items
 from interknap.exact.split import OpenSplit
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.arrays import Mask
+from interknap.runtime.arrays import Mask
 from interknap.exact.items import Items
 from interknap.exact.table.cast import Cast
 from interknap.exact.table.game import held_cells

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.arrays import Floats, Ints, Mask
-from interknap.compiled import kernel
-from interknap.exact.sharing import Crew
+from interknap.runtime.arrays import Floats, Ints, Mask
+from interknap.runtime.kernels import kernel
+from interknap.runtime.turns import Crew
 from interknap.exact.table.lineup import Cells, Lineup
 
 DROPPED = -1

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interknap.arrays import Floats, Ints, Mask
+from interknap.runtime.arrays import Floats, Ints, Mask
 from interknap.exact.items import Items
 from interknap.exact.table.cast import Cast
 from interknap.exact.table.ranges import Ranges

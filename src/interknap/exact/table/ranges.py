@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.arrays import Floats, Ints
-from interknap.compiled import kernel
+from interknap.runtime.arrays import Floats, Ints
+from interknap.runtime.kernels import kernel
 from interknap.exact.items import Items
 from interknap.exact.split import OpenSplit
 from interknap.exact.table.cast import Cast

@@ -5,10 +5,10 @@ from collections.abc import Generator
 from dataclasses import dataclass, field
 from functools import partial
 
-from interknap.arrays import Mask
+from interknap.runtime.arrays import Mask
 from interknap.exact.items import Items
 from interknap.exact.referee import NANOSECONDS_PER_JUDGEMENT, Referee
-from interknap.exact.sharing import SLICE, Crew, Steps
+from interknap.runtime.turns import SLICE, Crew, Steps
 from interknap.exact.table.cast import Cast
 from interknap.exact.table.game import Table, fill_table
 from interknap.exact.table.lineup import Lineup

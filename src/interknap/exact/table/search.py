@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from interknap.arrays import Mask, Records, record_type
-from interknap.compiled import inner, kernel
+from interknap.runtime.arrays import Mask, Records, record_type
+from interknap.runtime.kernels import inner, kernel
 from interknap.exact.items import Items
 from interknap.exact.table.cast import Cast
 from interknap.exact.table.game import DROPPED, Table

@@ -9,7 +9,7 @@ from pathlib import Path
 from interknap.errors import InputError
 from interknap.formats.numerals import signed_number
 from interknap.formats.source import without_packing
-from interknap.quantities.checks import Number, brief
+from interknap.inputs.checks import Number, brief
 
 STARTS_LIKE_AUX = re.compile(r"(?:[NM]|L[CRO]|OS|I[CB])\s+\S+\s|@[A-Z]{2,}\s")
 _SYNONYMS = {

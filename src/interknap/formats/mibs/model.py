@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from interknap.arrays import Floats, Ints, Mask
-from interknap.caution import warn
+from interknap.runtime.arrays import Floats, Ints, Mask
+from interknap.inputs.warning import warn
 from interknap.errors import InputError
 from interknap.formats.numerals import signed_number
 from interknap.formats.safe_text import terminal_safe

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from interknap.caution import warn
+from interknap.inputs.warning import warn
 from interknap.formats.numerals import numeral, numerals
 from interknap.formats.safe_text import spreadsheet_safe
 from interknap.formats.source import FilePath
@@ -12,7 +12,7 @@ from interknap.formats.tables.items import clean_name, guarded_name
 from interknap.formats.tables.workbook import MAX_CELL, write_workbook
 from interknap.formats.writing import write_text
 from interknap.instance import Instance, capacities_of, weight_rows_of
-from interknap.quantities.checks import brief
+from interknap.inputs.checks import brief
 
 
 def write_sheets(sheets: Sequence[Sheet], path: FilePath, format: str) -> None:

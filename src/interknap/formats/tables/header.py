@@ -9,7 +9,7 @@ from interknap.errors import InputError
 from interknap.formats.fields import ColumnChoice
 from interknap.formats.local_numbers import CURRENCY_CODES
 from interknap.formats.tables.grid import HEADER_ROWS, Table
-from interknap.quantities.checks import brief
+from interknap.inputs.checks import brief
 
 _NEEDED = ("profit", "cost", "weight")
 _MONEY = f"(?:in)?(?:{CURRENCY_CODES.lower().replace(' ', '|')})"

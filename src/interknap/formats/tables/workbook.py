@@ -14,7 +14,7 @@ from interknap.formats.safe_text import terminal_safe
 from interknap.formats.source import FilePath, check_unpacked_size
 from interknap.formats.tables.grid import Grid, Numeric, Sheet
 from interknap.formats.writing import atomic_file
-from interknap.quantities.checks import brief
+from interknap.inputs.checks import brief
 
 MAX_ROWS = 2**20
 MAX_CELL = 32_767

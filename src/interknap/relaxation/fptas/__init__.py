@@ -10,10 +10,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from interknap.clock import OutOfTime
-from interknap.follower import quick_response
+from interknap.runtime.clock import OutOfTime
+from interknap.problem.follower import quick_response
 from interknap.problem import Problem
-from interknap.progress import OutOfMemory, Progress
+from interknap.problem.progress import OutOfMemory, Progress
 from interknap.relaxation.exactly import solve_relaxation
 from interknap.relaxation.fptas.plain import PlainScheme
 from interknap.relaxation.fptas.pruned import PrunedScheme

@@ -9,9 +9,9 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
 
-from interknap.knapsack.wide import WideProfits
+from interknap.knapsack.one.wide import WideProfits
 from interknap.problem import Problem
-from interknap.progress import Progress
+from interknap.problem.progress import Progress
 from interknap.relaxation.leader import PricedItems, at_item_price
 from interknap.relaxation.price_search import EXHAUSTED, PAUSED, PriceSearch
 from interknap.relaxation.restriction import restricted_bound

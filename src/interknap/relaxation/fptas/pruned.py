@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from interknap.knapsack.fractional import undecided_items
+from interknap.knapsack.one.fractional import undecided_items
 from interknap.relaxation.fptas.candidates import Candidate, promising_candidates
 from interknap.relaxation.fptas.scheme import Rounded, Scheme
 from interknap.relaxation.fptas.table import longest_row

@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from interknap.arrays import Ints, Mask
-from interknap.compiled import kernel
+from interknap.runtime.arrays import Ints, Mask
+from interknap.runtime.kernels import kernel
 
 _SLICE = 2**25
 """Cells filled in one call of the kernel."""

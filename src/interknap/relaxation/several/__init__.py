@@ -3,7 +3,7 @@
 import math
 
 from interknap.problem import Problem
-from interknap.progress import Progress
+from interknap.problem.progress import Progress
 from interknap.relaxation.relaxed import Relaxed
 from interknap.relaxation.several.descent import relaxed_value
 from interknap.relaxation.several.enumeration import Incumbent, enumerate_prices

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.arrays import Floats, Ints, Mask
-from interknap.compiled import kernel
-from interknap.knapsack.multi_simplex import ROUNDING, select
+from interknap.runtime.arrays import Floats, Ints, Mask
+from interknap.runtime.kernels import kernel
+from interknap.knapsack.several.simplex import ROUNDING, select
 from interknap.problem import Problem
 
 BOUND, ESTIMATE, PLANES, STALLS, AXIS, CORNERS = range(6)

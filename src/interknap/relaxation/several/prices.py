@@ -15,12 +15,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interknap.arrays import Floats, Mask
-from interknap.integer_form import MAX_TOTAL
-from interknap.knapsack.multi import group_identical
-from interknap.knapsack.multi_fractional import combine, solve_linear
+from interknap.runtime.arrays import Floats, Mask
+from interknap.inputs.integer_form import MAX_TOTAL
+from interknap.knapsack.several.packer import group_identical
+from interknap.knapsack.several.fractional import combine, solve_linear
 from interknap.problem import Problem
-from interknap.progress import Progress
+from interknap.problem.progress import Progress
 from interknap.relaxation.several.boxes import (
     AXIS,
     BOUND,

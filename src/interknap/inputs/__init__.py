@@ -1,0 +1,1 @@
+"""From users' numbers, options, plans and limits to checked whole numbers."""

@@ -1,0 +1,1 @@
+"""What running takes: kernels and their cache, the clock, turns and threads, child processes."""
