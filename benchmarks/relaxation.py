@@ -27,12 +27,12 @@ from harness.cases import LITERATURE, Case, from_folder
 from harness.checks import check_answer
 
 import interknap
-from interknap.runtime.clock import Clock, OutOfTime
-from interknap.problem.follower import quick_response
 from interknap.generate import KINDS
+from interknap.problem.follower import quick_response
 from interknap.problem.presolve import presolve
 from interknap.problem.progress import Progress
 from interknap.relaxation import solve_fptas
+from interknap.runtime.clock import Clock, OutOfTime
 
 EPSILONS = ("1", "0.1", "0.01")
 CHECKED_CELLS = 2e7

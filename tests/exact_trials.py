@@ -13,7 +13,6 @@ from problems import blank_progress, make_problem
 from interknap.exact import solve_exact, subset_sum, table
 from interknap.exact.items import Items, tightened
 from interknap.exact.referee import Referee
-from interknap.runtime.turns import Crew
 from interknap.exact.split import Parked, SplitSearch, screen
 from interknap.exact.table.cast import cast_items
 from interknap.exact.table.design import Limits, design_table
@@ -21,6 +20,7 @@ from interknap.exact.table.ranges import find_ranges
 from interknap.exact.table.round import Round
 from interknap.problem import Problem
 from interknap.problem.progress import Progress, Response
+from interknap.runtime.turns import Crew
 
 PROFIT_RULES = (
     lambda rng, weight, top: rng.randint(1, top),

@@ -25,7 +25,8 @@ def make_problem(profits, weights, costs, budget, capacities):
 
 def as_lists(problem):
     """The arguments of the naive oracles."""
-    profits, weights, costs, budget, capacities = problem
+    profits, weights, _, _, capacities = problem
+    costs, budget = problem.costs, problem.budget
     return profits.tolist(), weights.tolist(), costs.tolist(), budget, capacities.tolist()
 
 

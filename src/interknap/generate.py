@@ -11,9 +11,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints
 from interknap.errors import InputError
 from interknap.instance import Instance
+from interknap.runtime.arrays import Ints
 
 _MAX_WEIGHTS = 50_000_000
 _MAX_RANGE = 10**15

@@ -7,10 +7,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints
 from interknap.errors import InputError
-from interknap.inputs.integer_form import IntegerForm
-from interknap.inputs.limits import check_size
 from interknap.inputs.checks import (
     Number,
     Row,
@@ -22,8 +19,11 @@ from interknap.inputs.checks import (
     exact,
     is_sequence,
 )
+from interknap.inputs.integer_form import IntegerForm
+from interknap.inputs.limits import check_size
 from interknap.inputs.scaling import scaled_costs, scaled_profits, scaled_weights
 from interknap.inputs.units import Multiples, exact_multiples, total_of
+from interknap.runtime.arrays import Ints
 
 
 class Instance:

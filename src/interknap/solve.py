@@ -6,20 +6,20 @@ from fractions import Fraction
 
 import numpy as np
 
-from interknap.problem.postsolve import checked_fields, in_units
-from interknap.runtime.arrays import Ints
-from interknap.runtime.clock import Clock, OutOfTime
 from interknap.errors import InputError, Interrupted
 from interknap.exact import solve_exact
-from interknap.problem.follower import quick_response, respond
-from interknap.instance import Instance
 from interknap.inputs.options import Options, checked_options, checked_time_limit
 from interknap.inputs.plans import Plan, interdicted_copies
-from interknap.problem.presolve import presolve
+from interknap.instance import Instance
 from interknap.problem import Problem
+from interknap.problem.follower import quick_response, respond
+from interknap.problem.postsolve import checked_fields, in_units
+from interknap.problem.presolve import presolve
 from interknap.problem.progress import OutOfMemory, Progress, Response
 from interknap.relaxation import relaxed_value, solve_fptas, solve_relaxation
 from interknap.result import Evaluation, Result, Status, Update
+from interknap.runtime.arrays import Ints
+from interknap.runtime.clock import Clock, OutOfTime
 
 # After a stop, the follower still gets this long to answer the best plan.
 _GRACE_SECONDS = 0.15

@@ -18,9 +18,9 @@ from typing import Any, NamedTuple, cast, overload
 import numpy as np
 
 from interknap.errors import InputError, Interrupted
-from interknap.instance import Instance
-from interknap.inputs.options import Options, checked_options
 from interknap.inputs.checks import Number, Row, as_sequence, checked_number, exact
+from interknap.inputs.options import Options, checked_options
+from interknap.instance import Instance
 from interknap.result import Result, Status
 from interknap.solve import solve_with_bound
 

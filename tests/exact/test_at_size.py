@@ -11,10 +11,10 @@ import interknap
 from interknap.exact import table
 from interknap.exact.items import tightened
 from interknap.exact.referee import Referee
-from interknap.runtime.turns import Crew
 from interknap.exact.split import SplitSearch, screen
 from interknap.generate import KINDS
 from interknap.problem.presolve import presolve
+from interknap.runtime.turns import Crew
 
 LITERATURE = {"CCLW", "DCS", "DeNegre", "FMS", "TRS"}
 

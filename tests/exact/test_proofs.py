@@ -7,7 +7,7 @@ import naive
 import pytest
 from problems import as_lists
 
-from interknap import exact
+from interknap.exact.schedule import one
 from interknap.exact.table.cast import cast_items
 from interknap.exact.table.ranges import find_ranges
 
@@ -62,14 +62,14 @@ def test_ranges_start_at_the_true_limits_or_rule_the_split_out():
 
 
 def test_plans_without_a_split_are_settled_when_the_relaxation_is_cut_short(monkeypatch):
-    unsplit_steps, runs = exact._unsplit_steps, []
+    unsplit_steps, runs = one._unsplit_steps, []
 
     def watched(problem, referee):
         runs.append(problem)
         yield from unsplit_steps(problem, referee)
 
-    monkeypatch.setattr(exact, "_unsplit_steps", watched)
-    monkeypatch.setattr(exact, "_RELAXATION_EFFORT", 1)
+    monkeypatch.setattr(one, "_unsplit_steps", watched)
+    monkeypatch.setattr(one, "_RELAXATION_EFFORT", 1)
     monkeypatch.setattr("interknap.knapsack.one.sorted_items.MOST_NODES", 0)
     for seed in range(1000):
         exact_trials.whole_method(seed)

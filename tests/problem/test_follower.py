@@ -4,9 +4,9 @@ import pytest
 from interdictions import random_problems
 from problems import as_lists
 
-from interknap.runtime.clock import Clock
 from interknap.problem.follower import quick_response, respond
 from interknap.relaxation import relaxed_value
+from interknap.runtime.clock import Clock
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from problems import as_lists, make_problem
 
 import interknap
-from interknap.problem.presolve import presolve
 from interknap.knapsack.one.ratios import falling_ratio_order
+from interknap.problem.presolve import presolve
 
 small = st.integers(0, 6)
 close_and_huge = st.integers(10**17, 10**17 + 20)

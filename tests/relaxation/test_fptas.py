@@ -6,11 +6,11 @@ import pytest
 from interdictions import check_relaxed, random_problems
 from problems import blank_progress, make_problem
 
-from interknap.runtime.clock import Clock, OutOfTime
 from interknap.problem.progress import OutOfMemory
 from interknap.relaxation import solve_fptas, solve_relaxation
 from interknap.relaxation.fptas import pruned, scheme, table
 from interknap.relaxation.fptas.scheme import Guesses
+from interknap.runtime.clock import Clock, OutOfTime
 
 
 @pytest.fixture

@@ -8,11 +8,11 @@ from interdictions import check_relaxed, random_problems
 from knapsacks import best_profit
 from problems import as_lists, blank_progress, make_problem
 
-from interknap.runtime.clock import Clock, OutOfTime
 from interknap.problem.follower import respond
 from interknap.relaxation import one_capacity, price_search, solve_relaxation
 from interknap.relaxation.leader import at_item_price, solve_priced
 from interknap.relaxation.relaxed import paper_bound
+from interknap.runtime.clock import Clock, OutOfTime
 
 
 def priced_value(problem, price):

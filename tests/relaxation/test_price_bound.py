@@ -29,7 +29,7 @@ def exact_bounds(problem):
 @pytest.mark.parametrize("tops", TOPS)
 def test_bounds_are_valid_and_tight(tops):
     for problem in random_problems(1, 60, most_items=10, tops=tops):
-        profits, (weights,), costs, budget, (capacity,) = problem
+        profits, (weights,), (costs,), (budget,), (capacity,) = problem
         data = profits, weights, costs, budget, int(capacity)
         scratch = np.empty(problem.size), np.empty(problem.size, np.int64)
         exact = exact_bounds(problem)

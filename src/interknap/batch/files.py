@@ -4,7 +4,6 @@ import os
 import warnings
 from pathlib import Path
 
-from interknap.inputs.warning import warn
 from interknap.errors import InputError
 from interknap.formats import instance_files
 from interknap.formats.fields import ColumnChoice
@@ -13,6 +12,7 @@ from interknap.formats.tables.delimited import delimited_grids
 from interknap.formats.tables.grid import find_table
 from interknap.formats.tables.header import checked_choice, header_score
 from interknap.formats.writing import check_target
+from interknap.inputs.warning import warn
 
 _LISTED = 5
 

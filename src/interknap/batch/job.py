@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 from interknap.errors import InputError
 from interknap.formats import files_of, read
-from interknap.instance import Instance
 from interknap.inputs.limits import MAX_BYTES
 from interknap.inputs.options import Options, checked_options
+from interknap.instance import Instance
 
 Row = dict[str, Any]
 

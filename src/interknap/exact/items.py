@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints
 from interknap.problem import Problem
+from interknap.runtime.arrays import Ints
 
 
 class Items(NamedTuple):

@@ -2,10 +2,10 @@
 
 import threading
 
-from interknap.runtime.arrays import Mask
-from interknap.problem.follower import respond
 from interknap.problem import Problem
+from interknap.problem.follower import respond
 from interknap.problem.progress import Progress, Response
+from interknap.runtime.arrays import Mask
 
 NANOSECONDS_PER_JUDGEMENT = 200_000
 

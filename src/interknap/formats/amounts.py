@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints
 from interknap.errors import InputError
 from interknap.formats.local_numbers import Notation
 from interknap.formats.tables.header import plain
 from interknap.inputs.checks import Number, Row, brief, checked_number, exact, is_sequence
 from interknap.inputs.units import exact_multiples
+from interknap.runtime.arrays import Ints
 
 
 def amount(

@@ -10,9 +10,9 @@ import numpy as np
 from interknap.errors import InputError
 from interknap.formats.fields import Fields
 from interknap.formats.numerals import LONGEST_NUMERAL, numeral, numerals, signed_number
-from interknap.instance import Instance
-from interknap.inputs.limits import MAX_NESTING
 from interknap.inputs.checks import TOO_LONG, Row, brief
+from interknap.inputs.limits import MAX_NESTING
+from interknap.instance import Instance
 
 VERSION = 1
 _NATIVE_KEYS = (

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.inputs.warning import warn
 from interknap.errors import InputError
 from interknap.formats.fields import Fields
 from interknap.formats.numerals import number_from, numbers_from, numeral, numerals
-from interknap.instance import Instance, capacities_of, weight_rows_of
-from interknap.inputs.limits import check_size
 from interknap.inputs.checks import Number, Row, brief
+from interknap.inputs.limits import check_size
+from interknap.inputs.warning import warn
+from interknap.instance import Instance, capacities_of, weight_rows_of
 
 
 class _Line(NamedTuple):

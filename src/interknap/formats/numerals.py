@@ -8,9 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from interknap.inputs.warning import warn
 from interknap.errors import InputError
-from interknap.inputs.limits import MAX_DIGITS, MAX_EXPONENT
 from interknap.inputs.checks import (
     OUT_OF_RANGE,
     TOO_LONG,
@@ -23,6 +21,8 @@ from interknap.inputs.checks import (
     common_type,
     exact,
 )
+from interknap.inputs.limits import MAX_DIGITS, MAX_EXPONENT
+from interknap.inputs.warning import warn
 
 Place = Callable[[int], str]
 """Names the place of the number at a 0-based position, for a message."""

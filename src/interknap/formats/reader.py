@@ -3,7 +3,6 @@
 import logging
 from typing import Any
 
-from interknap.inputs.warning import warn
 from interknap.errors import InputError
 from interknap.formats.amounts import amount, assigned_capacities
 from interknap.formats.detect import READABLE, is_workbook, text_format
@@ -15,8 +14,9 @@ from interknap.formats.source import FilePath, decoded, label_of, open_source, s
 from interknap.formats.tables.delimited import delimited_grids
 from interknap.formats.tables.items import parse_table
 from interknap.formats.tables.workbook import workbook_grids
-from interknap.instance import Instance, checked_counts
 from interknap.inputs.checks import brief, checked_row, is_sequence
+from interknap.inputs.warning import warn
+from interknap.instance import Instance, checked_counts
 
 _DECIMAL_MARKS = {None: None, ".": "point", "point": "point", ",": "comma", "comma": "comma"}
 _TEXT_PARSERS = {"ki": parse_ki, "trs": parse_trs, "json": parse_json}

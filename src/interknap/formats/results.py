@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints
 from interknap.errors import InputError
 from interknap.formats.numerals import numeral, numerals
 from interknap.formats.source import FilePath, as_path, suffix_of
@@ -16,6 +15,7 @@ from interknap.formats.tables.workbook import MAX_CELL, check_rows
 from interknap.formats.writing import write_text
 from interknap.instance import Instance
 from interknap.result import Evaluation, Result
+from interknap.runtime.arrays import Ints
 
 FATES = ("interdicted", "packed", "unused")
 _FORMATS = ("json", "csv", "tsv", "xlsx")

@@ -16,8 +16,8 @@ from interknap.formats.tables.grid import Grid, find_table
 from interknap.formats.tables.header import plain
 from interknap.formats.tables.items import clean_name
 from interknap.formats.tables.workbook import MAX_CELL, workbook_grids
-from interknap.instance import Instance
 from interknap.inputs.checks import brief
+from interknap.instance import Instance
 
 _SHARE = re.compile(r"(?:([0-9]{1,9}) *)?(interdicted|packed|unused)")
 

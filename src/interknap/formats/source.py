@@ -10,9 +10,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from interknap.inputs.warning import warn
 from interknap.errors import InputError
 from interknap.inputs.limits import ALWAYS_UNPACKED, MAX_BYTES, MAX_PACKING_RATIO
+from interknap.inputs.warning import warn
 
 FilePath = str | os.PathLike[str]
 

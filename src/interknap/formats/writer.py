@@ -11,8 +11,8 @@ from interknap.formats.numerals import warn_of_fractions
 from interknap.formats.source import FilePath, as_path, suffix_of
 from interknap.formats.tables.export import write_table
 from interknap.formats.writing import write_text
-from interknap.instance import Instance, capacities_of
 from interknap.inputs.checks import Number, brief
+from interknap.instance import Instance, capacities_of
 
 
 def write(instance: Instance, path: FilePath, *, format: str | None = None) -> None:

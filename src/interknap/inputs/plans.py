@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints
 from interknap.errors import InputError
+from interknap.runtime.arrays import Ints
 
 if TYPE_CHECKING:
     from interknap.instance import Instance

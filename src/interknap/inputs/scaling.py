@@ -9,12 +9,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints
-from interknap.inputs.warning import warn
 from interknap.errors import InputError
-from interknap.inputs.integer_form import MAX_TOTAL
 from interknap.inputs.checks import Number, Row, exact
 from interknap.inputs.common_unit import simplest_between
+from interknap.inputs.integer_form import MAX_TOTAL
 from interknap.inputs.units import (
     DOUBLE_NOISE,
     KEPT_DIGITS,
@@ -28,6 +26,8 @@ from interknap.inputs.units import (
     rounded_multiples,
     total_of,
 )
+from interknap.inputs.warning import warn
+from interknap.runtime.arrays import Ints
 
 
 def scaled_profits(row: Row, counts: Ints | None) -> Multiples:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Floats, Ints
-from interknap.inputs.integer_form import MAX_TOTAL
 from interknap.inputs.checks import SHORT_ROW, Number, Row, exact
 from interknap.inputs.common_unit import common_unit
+from interknap.inputs.integer_form import MAX_TOTAL
+from interknap.runtime.arrays import Floats, Ints
 
 DOUBLE_NOISE = 2.0**-51
 """The relative error that a few floating-point operations leave."""

@@ -8,17 +8,19 @@ from interknap.runtime.arrays import Ints
 class Problem(NamedTuple):
     """One entry per copy of an item, in writable C-contiguous arrays that nobody writes to.
 
-    Every profit and cost is positive, and every item fits alone. A weight may be zero and a cost
-    may exceed the budget. Each row adds up to less than `MAX_TOTAL`; products may overflow.
-    With one capacity, items are in order of falling profit per weight (weightless ones first),
-    then of falling profit, then of rising cost, so that identical items are neighbours.
+    Every profit is positive, every item costs something in some budget, and every item fits alone.
+    A weight may be zero and a cost may exceed its budget. Each row adds up to less than
+    `MAX_TOTAL`; products may overflow. With one capacity, items are in order of falling profit per
+    weight (weightless ones first), then of falling profit, then of rising cost, so that identical
+    items are neighbours.
     """
 
     profits: Ints
     weights: Ints
     """Shape (capacities, items), with at least one capacity."""
-    costs: Ints
-    budget: int
+    cost_rows: Ints
+    """Shape (budgets, items), with at least one budget."""
+    budgets: Ints
     capacities: Ints
 
     @property
@@ -29,3 +31,20 @@ class Problem(NamedTuple):
     def dimensions(self) -> int:
         """The number of capacities: the paper's t."""
         return len(self.capacities)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether there is one capacity and one budget."""
+        return len(self.capacities) == 1 == len(self.budgets)
+
+    @property
+    def costs(self) -> Ints:
+        """For the methods that take one budget. With several it fails, rather than ignore one."""
+        if len(self.budgets) > 1:
+            raise ValueError("this method takes one budget")
+        return self.cost_rows[0]
+
+    @property
+    def budget(self) -> int:
+        """As `costs`."""
+        return self.budgets.item()

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints, Mask
-from interknap.runtime.clock import Clock
-from interknap.runtime.kernels import kernel
 from interknap.knapsack.one import solve_sorted
 from interknap.problem import Problem
 from interknap.problem.progress import DEFAULT_MEMORY_LIMIT, Response
+from interknap.runtime.arrays import Ints, Mask
+from interknap.runtime.clock import Clock
+from interknap.runtime.kernels import kernel
 
 
 def quick_response(problem: Problem, plan: Mask) -> Response:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints, Mask
-from interknap.runtime.kernels import kernel
 from interknap.instance import Instance
 from interknap.problem.presolve import Presolved
 from interknap.problem.progress import Response
+from interknap.runtime.arrays import Ints, Mask
+from interknap.runtime.kernels import kernel
 
 _ONE_OF_EACH = np.zeros(0, np.int64)
 _ONE_OF_EACH.flags.writeable = False

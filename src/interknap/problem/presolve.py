@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from interknap.inputs.integer_form import IntegerForm
+from interknap.knapsack.one.ratios import falling_ratio_order
+from interknap.problem import Problem
 from interknap.runtime.arrays import Ints, Mask
 from interknap.runtime.kernels import kernel
-from interknap.inputs.integer_form import IntegerForm
-from interknap.problem import Problem
-from interknap.knapsack.one.ratios import falling_ratio_order
 
 _FEW_ITEMS = 5000
 
@@ -59,8 +59,8 @@ def presolve(form: IntegerForm) -> Presolved:
     problem = Problem(
         form.profits[positions],
         weights.take(positions, axis=1),
-        form.costs[positions],
-        form.budget,
+        form.costs[None, positions],
+        np.array([form.budget], np.int64),
         capacities,
     )
     return Presolved(problem, positions, costless)
@@ -75,7 +75,8 @@ def _presolve_few(form: IntegerForm) -> Presolved | None:
     if size < 0:
         return None
     capacities = np.array(form.capacities, np.int64)
-    problem = Problem(rows[0, :size], rows[1:2, :size], rows[2, :size], form.budget, capacities)
+    budgets = np.array([form.budget], np.int64)
+    problem = Problem(rows[0, :size], rows[1:2, :size], rows[2:3, :size], budgets, capacities)
     return Presolved(problem, rows[3, :size], rows[4, :costless])
 
 

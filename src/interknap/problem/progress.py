@@ -5,9 +5,9 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
+from interknap.inputs.options import DEFAULT_MEMORY_LIMIT
 from interknap.runtime.arrays import Mask
 from interknap.runtime.clock import Clock
-from interknap.inputs.options import DEFAULT_MEMORY_LIMIT
 
 _REPORT_INTERVAL = 0.25
 

@@ -5,12 +5,12 @@ The steps are those of `solve_one_capacity`, where Python would take most of the
 
 import numpy as np
 
-from interknap.runtime.arrays import Floats, Ints, Mask
-from interknap.runtime.kernels import kernel
 from interknap.knapsack.one.depth_first import GAVE_UP, MOST_NODES, STACK_SIZE, pack_depth_first
 from interknap.knapsack.one.unsorted_items import fix_items
 from interknap.relaxation.leader import scaled_surpluses
 from interknap.relaxation.price_search import ROUND_UP, PriceSearch, pop_price
+from interknap.runtime.arrays import Floats, Ints, Mask
+from interknap.runtime.kernels import kernel
 
 _NARROW = 2**62
 

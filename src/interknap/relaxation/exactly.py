@@ -2,12 +2,12 @@
 
 from fractions import Fraction
 
-from interknap.runtime.arrays import Mask
-from interknap.problem.follower import greedy_response
 from interknap.problem import Problem
+from interknap.problem.follower import greedy_response
 from interknap.problem.progress import Progress
 from interknap.relaxation.one_capacity import solve_one_capacity
 from interknap.relaxation.relaxed import Relaxed
+from interknap.runtime.arrays import Mask
 
 
 def solve_relaxation(problem: Problem, progress: Progress, *, effort: int | None = None) -> Relaxed:

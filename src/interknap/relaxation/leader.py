@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints, Mask
-from interknap.runtime.clock import Clock
-from interknap.runtime.kernels import kernel
 from interknap.knapsack.one import solve_knapsack
 from interknap.knapsack.one.wide import NARROW_BITS, WideProfits, solve_wide
 from interknap.problem import Problem
 from interknap.problem.progress import DEFAULT_MEMORY_LIMIT
+from interknap.runtime.arrays import Ints, Mask
+from interknap.runtime.clock import Clock
+from interknap.runtime.kernels import kernel
 
 _NARROW = 2.0**NARROW_BITS
 _ROUNDING = 2.0**-50

@@ -2,14 +2,14 @@
 
 from fractions import Fraction
 
-from interknap.runtime.arrays import Mask
-from interknap.problem.follower import greedy_response
 from interknap.problem import Problem
+from interknap.problem.follower import greedy_response
 from interknap.problem.progress import Progress
 from interknap.relaxation.easy_prices import next_hard_price
 from interknap.relaxation.leader import at_item_price, solve_priced
 from interknap.relaxation.price_search import EXHAUSTED, PAUSED, ROUND_UP, PriceSearch
 from interknap.relaxation.relaxed import Relaxed, paper_bound
+from interknap.runtime.arrays import Mask
 
 _SMALL = 2000
 """With fewer items, a kernel may run through all prices without delaying the time limit."""

@@ -10,9 +10,9 @@ All bounds here are floats, rounded down far enough to be valid. `ratios` and `a
 arrays with an entry for each item.
 """
 
+from interknap.knapsack.one.fractional import critical_ratio
 from interknap.runtime.arrays import Floats, Ints
 from interknap.runtime.kernels import kernel
-from interknap.knapsack.one.fractional import critical_ratio
 
 _ULP = 2.0**-52
 _SHAVE = 1 - 8 * _ULP

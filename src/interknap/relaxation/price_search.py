@@ -6,10 +6,10 @@ of prices are halved in order of their lower bound, so that most prices are neve
 
 import numpy as np
 
-from interknap.runtime.arrays import Floats, Ints
-from interknap.runtime.kernels import kernel
 from interknap.problem import Problem
 from interknap.relaxation.price_bound import price_bound
+from interknap.runtime.arrays import Floats, Ints
+from interknap.runtime.kernels import kernel
 
 PAUSED, EXHAUSTED = -1, -2
 ROUND_UP = 1 + 2.0**-50
@@ -24,9 +24,9 @@ _BOUND, _AT_FIRST = range(2)
 
 class PriceSearch:
     def __init__(self, problem: Problem) -> None:
-        profits, weights, costs, budget, capacities = problem
+        profits, weights, _, _, capacities = problem
         size = len(profits)
-        self.problem = profits, weights[0], costs, budget, capacities.item(0)
+        self.problem = profits, weights[0], problem.costs, problem.budget, capacities.item(0)
         self.tables = (
             np.empty(size + 1, np.int64),
             np.empty((size + 1, 2), np.int64),

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Mask
 from interknap.problem import Problem
+from interknap.runtime.arrays import Mask
 
 
 class Relaxed(NamedTuple):

@@ -4,10 +4,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from interknap.problem.follower import quick_response
 from interknap.inputs.integer_form import IntegerForm
-from interknap.problem.presolve import presolve
 from interknap.problem import Problem
+from interknap.problem.follower import quick_response
+from interknap.problem.presolve import presolve
 from interknap.problem.progress import Progress
 from interknap.relaxation.one_capacity import solve_one_capacity
 from interknap.relaxation.price_search import ROUND_UP

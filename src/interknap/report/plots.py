@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from interknap.runtime.arrays import Floats, Ints
 from interknap.errors import InputError
 from interknap.formats.results import copies_by_fate
 from interknap.instance import Instance, capacities_of, weight_rows_of
 from interknap.report import wording
 from interknap.result import Evaluation, Result, Status
+from interknap.runtime.arrays import Floats, Ints
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Shapes differ as well.
 VERMILION, BLUE, SKY, GREY = "#d55e00", "#0072b2", "#56b4e9", "#999999"

@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from interknap.formats.safe_text import terminal_safe
-from interknap.instance import Instance, capacities_of, weight_rows_of
 from interknap.inputs.checks import Number, Row, exact
+from interknap.instance import Instance, capacities_of, weight_rows_of
 from interknap.result import Evaluation, Result, Status
 from interknap.solve import evaluate
 from interknap.sweep import exact_total

@@ -9,7 +9,6 @@ from problems import as_lists, blank_progress, make_problem
 from several_cases import SHAPES, random_problem, small_problems
 
 import interknap
-from interknap.runtime.clock import Clock, OutOfTime
 from interknap.exact import several
 from interknap.exact.several import search, solve_several
 from interknap.exact.several.game import Game
@@ -19,6 +18,7 @@ from interknap.exact.several.search import Search
 from interknap.problem.follower import respond
 from interknap.problem.progress import OutOfMemory
 from interknap.relaxation import solve_relaxation
+from interknap.runtime.clock import Clock, OutOfTime
 
 
 def solved(problem, **limits):

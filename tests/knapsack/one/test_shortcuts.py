@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from knapsacks import FAMILIES, best_profit, check_packing, random_knapsack
 
-from interknap.runtime.clock import Clock
 from interknap.knapsack.one import Packing, pairing
 from interknap.knapsack.one.bitset import finish_by_bitset
 from interknap.knapsack.one.ceilings import (
@@ -17,6 +16,7 @@ from interknap.knapsack.one.ceilings import (
 )
 from interknap.knapsack.one.core import CoreSearch
 from interknap.knapsack.one.ratios import falling_ratio_order
+from interknap.runtime.clock import Clock
 
 MEMORY = 10**8
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from knapsacks import FAMILIES, best_profit, check_packing, random_knapsack
 
-from interknap.runtime.clock import Clock
 from interknap.knapsack.one import core, solve_knapsack, sorted_items
 from interknap.knapsack.one.fractional import critical_ratio, undecided_items
+from interknap.runtime.clock import Clock
 
 SHAPES = [(0, 5), (1, 5), (6, 3), (12, 10), (12, 10**9), (11, 10**15), (40, 30), (90, 200)]
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from knapsacks import FAMILIES, best_profit, check_packing, random_knapsack
 
-from interknap.runtime.clock import Clock
 from interknap.knapsack.one.wide import solve_wide
+from interknap.runtime.clock import Clock
 
 
 @pytest.mark.parametrize("family", FAMILIES)

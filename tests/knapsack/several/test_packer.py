@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from several_cases import SHAPES, random_lists, random_problem, small_problems
 
-from interknap.runtime.clock import Clock
 from interknap.knapsack.several import fractional as multi_fractional
 from interknap.knapsack.several import packer as multi
 from interknap.knapsack.several import simplex as multi_simplex
-from interknap.knapsack.several.packer import greedy_multi, group_identical, solve_multi
 from interknap.knapsack.several.fractional import fractional_optimum, solve_linear
+from interknap.knapsack.several.packer import greedy_multi, group_identical, solve_multi
+from interknap.runtime.clock import Clock
 
 
 def knapsack_of(problem):

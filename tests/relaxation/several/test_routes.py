@@ -11,10 +11,10 @@ from problems import as_lists, blank_progress
 from several_cases import SHAPES, random_problem, small_problems
 
 import interknap
-from interknap.runtime.clock import Clock, OutOfTime
 from interknap.relaxation import several
 from interknap.relaxation.several.enumeration import Incumbent, enumerate_prices
 from interknap.relaxation.several.milp import margin, solve_milp
+from interknap.runtime.clock import Clock, OutOfTime
 
 
 def by_prices(problem):

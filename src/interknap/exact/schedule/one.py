@@ -9,12 +9,12 @@ from itertools import chain, repeat
 from interknap.exact import subset_sum
 from interknap.exact.items import Items, tightened
 from interknap.exact.referee import Referee
-from interknap.runtime.turns import Crew, Steps, take_turns
 from interknap.exact.split import SplitSearch, screen
 from interknap.problem import Problem
 from interknap.problem.progress import OutOfMemory, Progress
 from interknap.relaxation import solve_relaxation
 from interknap.relaxation.leader import solve_price
+from interknap.runtime.turns import Crew, Steps, take_turns
 
 # A hard knapsack at one price must not keep the proofs from starting.
 _RELAXATION_EFFORT = 2**22

@@ -16,8 +16,8 @@ from interknap.exact.several.mixture import mix_packings
 from interknap.exact.several.plans import answer_best_plan, improve_plans, try_plan
 from interknap.exact.several.relaxing import follow_relaxation
 from interknap.exact.several.search import Search
-from interknap.problem.follower import quick_response
 from interknap.problem import Problem
+from interknap.problem.follower import quick_response
 from interknap.problem.progress import Progress
 from interknap.relaxation.several.descent import descend, greedy_plan
 

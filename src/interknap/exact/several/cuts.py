@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Floats, Ints
-from interknap.runtime.kernels import inner
 from interknap.exact.several.game import Rules
 from interknap.knapsack.several.simplex import ROUNDING, Simplex
+from interknap.runtime.arrays import Floats, Ints
+from interknap.runtime.kernels import inner
 
 # Items that the linear program interdicts still fill the packing, since a child may keep them.
 _LEAST_SHARE = 1e-3

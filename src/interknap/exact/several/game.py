@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints, Mask
 from interknap.knapsack.several.packer import Packer, group_identical
 from interknap.knapsack.several.search import fill
 from interknap.problem import Problem
 from interknap.problem.progress import Progress, Response
+from interknap.runtime.arrays import Ints, Mask
 
 # A check of all pairs must stay quick, and so must a node's pass over those that hold.
 _MOST_KINDS_TO_COMPARE = 1500

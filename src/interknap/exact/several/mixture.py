@@ -11,11 +11,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from interknap.runtime.arrays import Floats
 from interknap.exact.several.game import Game
 from interknap.knapsack.several.packer import round_fractional
 from interknap.knapsack.several.simplex import ROUNDING, solve_fractional
 from interknap.problem import Problem
+from interknap.runtime.arrays import Floats
 
 _STEP = 0.6
 _ROUNDS = 1500
@@ -24,7 +24,7 @@ _ROUNDS = 1500
 def mix_packings(game: Game) -> Iterator[int]:
     """Raise the lower bound, yielding the work of each round."""
     problem = game.problem
-    profits, weights, costs, budget, capacities = problem
+    profits, weights, (costs,), (budget,), capacities = problem
     ones = np.ones(problem.size, np.int64)
     must_keep = float(costs.sum() - budget)
     keep = np.full(problem.size, max(must_keep, 0) / costs.sum())

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from interknap.runtime.arrays import Mask
 from interknap.exact.several.game import Game
 from interknap.exact.several.search import Search
 from interknap.relaxation.several.descent import descend, price_plan
+from interknap.runtime.arrays import Mask
 
 # Work is counted in about nanoseconds.
 _NEIGHBOURHOOD_WORK = 30_000_000

@@ -5,7 +5,6 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints
 from interknap.exact.several.cuts import new_follower
 from interknap.exact.several.game import Game
 from interknap.exact.several.tree import Stack, explore
@@ -13,6 +12,7 @@ from interknap.knapsack.several.packer import Packer
 from interknap.knapsack.several.search import LOWER, UPPER
 from interknap.knapsack.several.simplex import new_simplex
 from interknap.problem.progress import OutOfMemory
+from interknap.runtime.arrays import Ints
 
 # Work is counted in about nanoseconds. Slices start short, so that threads share a tree early.
 _FIRST_SLICE = 2_000_000

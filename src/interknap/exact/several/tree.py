@@ -10,8 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints
-from interknap.runtime.kernels import inner, kernel
 from interknap.exact.several.cuts import Follower, pack_against, recall, write_cut
 from interknap.exact.several.game import Rules
 from interknap.knapsack.several.search import BASIC, LOWER, UPPER, WHOLE
@@ -24,6 +22,8 @@ from interknap.knapsack.several.simplex import (
     optimize,
     restart,
 )
+from interknap.runtime.arrays import Ints
+from interknap.runtime.kernels import inner, kernel
 
 # New packings per node: children inherit them, so a few suffice below the top of the tree.
 _ROUNDS = 3

@@ -12,10 +12,8 @@ from collections.abc import Generator
 from functools import partial
 from typing import NamedTuple
 
-from interknap.runtime.arrays import Ints, Mask
 from interknap.exact.items import Items
 from interknap.exact.referee import NANOSECONDS_PER_JUDGEMENT, Referee
-from interknap.runtime.turns import SLICE, Crew, Steps
 from interknap.exact.split.changes import (
     EXHAUSTED,
     IMPROVED,
@@ -26,6 +24,8 @@ from interknap.exact.split.changes import (
 from interknap.exact.split.fixing import SMALL_CORE, open_splits
 from interknap.exact.split.screening import NEW, new_screen, screen_splits
 from interknap.exact.split.workspace import CHARGES, FIXED, PACKED, PLAN, Workspace, new_workspace
+from interknap.runtime.arrays import Ints, Mask
+from interknap.runtime.turns import SLICE, Crew, Steps
 
 # In nanoseconds: a first search of a split, which each later attempt doubles.
 _PATIENCE = 150_000

@@ -6,11 +6,11 @@ all of its own, so the cheapest changes are combined first.
 
 import math
 
-from interknap.runtime.kernels import inner, kernel
 from interknap.exact.items import Items
 from interknap.exact.split.heap import POSITION, POSITION_BITS, pop, sift
 from interknap.exact.split.workspace import CHARGES, CORE, FIXED, HEAP, PACKED, PLAN, Workspace
 from interknap.knapsack.one.depth_first import GAVE_UP, MOST_NODES, pack_depth_first
+from interknap.runtime.kernels import inner, kernel
 
 EXHAUSTED, IMPROVED, UNDECIDED, PAUSED = range(4)
 NOT_STARTED = -2

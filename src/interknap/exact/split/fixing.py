@@ -18,10 +18,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from interknap.runtime.kernels import inner, kernel
 from interknap.exact.items import Items
 from interknap.exact.split.heap import POSITION, POSITION_BITS, pop, sift
 from interknap.exact.split.workspace import CHARGES, CORE, FIXED, HEAP, PLAN, Workspace
+from interknap.runtime.kernels import inner, kernel
 
 # The allowance and the largest loss together span this many ticks.
 _SPAN = 2**26

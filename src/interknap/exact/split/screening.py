@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interknap.runtime.arrays import Floats, Records, record_type
-from interknap.runtime.kernels import kernel
 from interknap.exact.items import Items
 from interknap.exact.split.changes import EXHAUSTED, IMPROVED, NOT_STARTED, search_changes
 from interknap.exact.split.fixing import SMALL_CORE, open_splits
 from interknap.exact.split.workspace import HEAP, PACKED, PLAN, Workspace
 from interknap.relaxation.price_bound import price_bound
+from interknap.runtime.arrays import Floats, Records, record_type
+from interknap.runtime.kernels import kernel
 
 _RANGE = record_type("bound budget_price", "first last parked")
 NEW = -1

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interknap.runtime.arrays import Ints, Records, record_type
 from interknap.knapsack.one.depth_first import STACK_SIZE
+from interknap.runtime.arrays import Ints, Records, record_type
 
 # Charges and losses are whole ticks, each rounded in the leader's favour.
 _STATE = record_type(

@@ -73,7 +73,7 @@ def _multiples_alone(game: Game) -> Iterator[None]:
     fewer = problem._replace(
         profits=problem.profits[chosen],
         weights=problem.weights.compress(chosen, axis=1),
-        costs=problem.costs[chosen],
+        cost_rows=problem.cost_rows.compress(chosen, axis=1),
     )
     nothing = np.zeros(fewer.size, np.bool_)
     inner = Progress(

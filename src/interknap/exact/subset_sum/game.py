@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints, Mask
-from interknap.problem.follower import respond
 from interknap.knapsack.one import solve_knapsack
 from interknap.problem import Problem
+from interknap.problem.follower import respond
 from interknap.problem.progress import Progress, Response
+from interknap.runtime.arrays import Ints, Mask
 
 _FOLLOWER_EFFORT = 2_000_000
 _LEADER_EFFORT = 200_000

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints
 from interknap.exact.subset_sum.game import Game
+from interknap.runtime.arrays import Ints
 
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 

@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints, Mask
 from interknap.exact.subset_sum import tree
 from interknap.exact.subset_sum.game import Game
+from interknap.runtime.arrays import Ints, Mask
 
 _FIRST_SLICE = 2_000_000
 _LONGEST_SLICE = 16_000_000

@@ -9,12 +9,12 @@ from itertools import count
 
 from interknap.exact.items import Items
 from interknap.exact.referee import Referee
-from interknap.runtime.turns import SLICE, Crew, Steps, at_share
 from interknap.exact.split import OpenSplit, SplitSearch
 from interknap.exact.table.cast import cast_items
 from interknap.exact.table.design import Limits, design_table
 from interknap.exact.table.ranges import find_ranges
 from interknap.exact.table.round import Round
+from interknap.runtime.turns import SLICE, Crew, Steps, at_share
 
 _FIRST_CORE_SIZE = 48
 _FIRST_CELLS, _CELL_GROWTH = 5e7, 2.5

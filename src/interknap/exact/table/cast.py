@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Floats, Ints, Mask
 from interknap.exact.items import Items
 from interknap.exact.split import OpenSplit
+from interknap.runtime.arrays import Floats, Ints, Mask
 
 
 class Cast(NamedTuple):

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Mask
 from interknap.exact.items import Items
 from interknap.exact.table.cast import Cast
 from interknap.exact.table.game import held_cells
 from interknap.exact.table.lineup import Lineup, line_up
 from interknap.exact.table.ranges import Ranges
 from interknap.exact.table.search import profile_cells
+from interknap.runtime.arrays import Mask
 
 # One layer in so many is kept. The search gets through those between without their bound.
 _SPACINGS = (1, 2, 3, 4, 6, 8)

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from interknap.exact.table.lineup import Cells, Lineup
 from interknap.runtime.arrays import Floats, Ints, Mask
 from interknap.runtime.kernels import kernel
 from interknap.runtime.turns import Crew
-from interknap.exact.table.lineup import Cells, Lineup
 
 DROPPED = -1
 _SLICE_CELLS = 20_000_000

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interknap.runtime.arrays import Floats, Ints, Mask
 from interknap.exact.items import Items
 from interknap.exact.table.cast import Cast
 from interknap.exact.table.ranges import Ranges
+from interknap.runtime.arrays import Floats, Ints, Mask
 
 Cells = NDArray[Any]
 """Values in the narrowest type that holds twice the lineup's `ceiling`."""

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Floats, Ints
-from interknap.runtime.kernels import kernel
 from interknap.exact.items import Items
 from interknap.exact.split import OpenSplit
 from interknap.exact.table.cast import Cast
+from interknap.runtime.arrays import Floats, Ints
+from interknap.runtime.kernels import kernel
 
 _MULTIPLIERS = (0.0, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 128.0)
 

@@ -5,15 +5,15 @@ from collections.abc import Generator
 from dataclasses import dataclass, field
 from functools import partial
 
-from interknap.runtime.arrays import Mask
 from interknap.exact.items import Items
 from interknap.exact.referee import NANOSECONDS_PER_JUDGEMENT, Referee
-from interknap.runtime.turns import SLICE, Crew, Steps
 from interknap.exact.table.cast import Cast
 from interknap.exact.table.game import Table, fill_table
 from interknap.exact.table.lineup import Lineup
 from interknap.exact.table.ranges import Ranges
 from interknap.exact.table.search import Tree, branch_off, new_tree, next_candidate
+from interknap.runtime.arrays import Mask
+from interknap.runtime.turns import SLICE, Crew, Steps
 
 
 @dataclass

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Mask, Records, record_type
-from interknap.runtime.kernels import inner, kernel
 from interknap.exact.items import Items
 from interknap.exact.table.cast import Cast
 from interknap.exact.table.game import DROPPED, Table
 from interknap.exact.table.lineup import Cells, Lineup
 from interknap.exact.table.ranges import Ranges
+from interknap.runtime.arrays import Mask, Records, record_type
+from interknap.runtime.kernels import inner, kernel
 
 _FIELDS = [
     "budget",  # not rounded

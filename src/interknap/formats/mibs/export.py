@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.inputs.warning import warn
 from interknap.errors import InputError
 from interknap.formats.numerals import numeral, numerals
 from interknap.formats.source import FilePath, as_path, without_packing
 from interknap.formats.writing import atomic_file
-from interknap.instance import Instance, capacities_of, weight_rows_of
 from interknap.inputs.checks import WHOLE_FLOATS, Row
+from interknap.inputs.warning import warn
+from interknap.instance import Instance, capacities_of, weight_rows_of
 
 _SMALLEST_READ = 1e-12
 

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Floats, Ints, Mask
-from interknap.inputs.warning import warn
 from interknap.errors import InputError
 from interknap.formats.numerals import signed_number
 from interknap.formats.safe_text import terminal_safe
+from interknap.inputs.warning import warn
+from interknap.runtime.arrays import Floats, Ints, Mask
 
 _LOSES_DATA = re.compile("(?i)ignored|duplicate|not defined|same name|repeated")
 _NUMBER_FIELDS = {"COLUMNS": (3, 5), "RHS": (2, 3, 4, 5), "RANGES": (2, 3, 4, 5)}

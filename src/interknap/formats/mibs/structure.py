@@ -9,13 +9,13 @@ import re
 
 import numpy as np
 
-from interknap.runtime.arrays import Floats, Ints, Mask
 from interknap.errors import InputError
 from interknap.formats.fields import Fields
 from interknap.formats.mibs.aux_file import Aux
 from interknap.formats.mibs.model import Model
-from interknap.inputs.limits import check_size
 from interknap.inputs.checks import brief
+from interknap.inputs.limits import check_size
+from interknap.runtime.arrays import Floats, Ints, Mask
 
 
 def knapsack_fields(model: Model, aux: Aux) -> Fields:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from interknap.inputs.warning import warn
 from interknap.formats.numerals import numeral, numerals
 from interknap.formats.safe_text import spreadsheet_safe
 from interknap.formats.source import FilePath
@@ -11,8 +10,9 @@ from interknap.formats.tables.grid import Sheet
 from interknap.formats.tables.items import clean_name, guarded_name
 from interknap.formats.tables.workbook import MAX_CELL, write_workbook
 from interknap.formats.writing import write_text
-from interknap.instance import Instance, capacities_of, weight_rows_of
 from interknap.inputs.checks import brief
+from interknap.inputs.warning import warn
+from interknap.instance import Instance, capacities_of, weight_rows_of
 
 
 def write_sheets(sheets: Sequence[Sheet], path: FilePath, format: str) -> None:

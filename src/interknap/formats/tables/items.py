@@ -9,8 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints
-from interknap.inputs.warning import warn
 from interknap.errors import InputError
 from interknap.formats.fields import Fields, Settings
 from interknap.formats.local_numbers import Notation
@@ -32,8 +30,10 @@ from interknap.formats.tables.totals import (
     total_rows,
 )
 from interknap.formats.tables.workbook import without_mark
-from interknap.inputs.limits import check_size
 from interknap.inputs.checks import Row, brief
+from interknap.inputs.limits import check_size
+from interknap.inputs.warning import warn
+from interknap.runtime.arrays import Ints
 
 _BLOCK_ROWS = 500
 """Few enough rows at a time that they stay in the cache and never wake the garbage collector."""

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Floats
 from interknap.inputs.warning import warn
+from interknap.runtime.arrays import Floats
 
 _WORDS = "totals?|sum|summe|gesamt|gesamtsumme|insgesamt|totaal|totale|totalt|somme|suma|summa"
 _WORDS += "|razem|итого|всего|合計|合计|总计|합계"

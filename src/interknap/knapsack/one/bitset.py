@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from interknap.runtime.clock import Clock
 from interknap.knapsack.one.core import PROFIT, WEIGHT, CoreSearch
+from interknap.runtime.clock import Clock
 
 _MOST_BITS = 2**27
 _BITS_PER_STATE = 64

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from interknap.knapsack.one.core import COPIES, PROFIT, WEIGHT, CoreSearch
+from interknap.knapsack.one.fractional import critical_ratio
 from interknap.runtime.arrays import Floats, Ints
 from interknap.runtime.clock import Clock
 from interknap.runtime.kernels import kernel
-from interknap.knapsack.one.core import COPIES, PROFIT, WEIGHT, CoreSearch
-from interknap.knapsack.one.fractional import critical_ratio
 
 _ULP = 2.0**-52
 _MOST_TANGENTS = 24

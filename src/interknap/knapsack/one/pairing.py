@@ -6,10 +6,10 @@ once every set of the untried moves can be paired.
 
 import numpy as np
 
+from interknap.knapsack.one.core import PROFIT, WEIGHT, CoreSearch, for_dtype
 from interknap.runtime.arrays import Ints
 from interknap.runtime.clock import Clock
 from interknap.runtime.kernels import kernel
-from interknap.knapsack.one.core import PROFIT, WEIGHT, CoreSearch, for_dtype
 
 _MOVES_PER_SLICE = 16
 

@@ -6,8 +6,7 @@ rounds. Between them come ceilings and shortcuts, none costing much more than th
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints, Mask
-from interknap.runtime.clock import Clock
+from interknap.inputs.options import DEFAULT_MEMORY_LIMIT
 from interknap.knapsack.one.bitset import finish_by_bitset
 from interknap.knapsack.one.ceilings import (
     bonus_ceiling,
@@ -18,7 +17,8 @@ from interknap.knapsack.one.ceilings import (
 from interknap.knapsack.one.core import CoreSearch
 from interknap.knapsack.one.depth_first import GAVE_UP, MOST_NODES, STACK_SIZE, pack_depth_first
 from interknap.knapsack.one.pairing import pair_with_one_move, pair_with_sets
-from interknap.inputs.options import DEFAULT_MEMORY_LIMIT
+from interknap.runtime.arrays import Ints, Mask
+from interknap.runtime.clock import Clock
 
 # Work is counted in states of the core search.
 _FIRST_ROUND = 2**11

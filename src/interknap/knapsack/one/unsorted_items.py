@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from interknap.inputs.options import DEFAULT_MEMORY_LIMIT
+from interknap.knapsack.one.fractional import critical_ratio
+from interknap.knapsack.one.ratios import falling_ratio_order
+from interknap.knapsack.one.sorted_items import solve_sorted
+from interknap.knapsack.packing import Packing
 from interknap.runtime.arrays import Floats, Ints, Mask
 from interknap.runtime.clock import Clock
 from interknap.runtime.kernels import kernel
-from interknap.knapsack.one.fractional import critical_ratio
-from interknap.knapsack.packing import Packing
-from interknap.knapsack.one.sorted_items import solve_sorted
-from interknap.inputs.options import DEFAULT_MEMORY_LIMIT
-from interknap.knapsack.one.ratios import falling_ratio_order
 
 _ROUNDING = 2.0**-48
 # Distinct ratios differ by a factor of at least 1 + 1/(profit·weight).

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints, Mask
-from interknap.runtime.clock import Clock
+from interknap.inputs.options import DEFAULT_MEMORY_LIMIT
 from interknap.knapsack.one.fractional import undecided_items
-from interknap.knapsack.packing import Packing
 from interknap.knapsack.one.sorted_items import solve_sorted
 from interknap.knapsack.one.unsorted_items import solve_knapsack
-from interknap.inputs.options import DEFAULT_MEMORY_LIMIT
+from interknap.knapsack.packing import Packing
+from interknap.runtime.arrays import Ints, Mask
+from interknap.runtime.clock import Clock
 
 NARROW_BITS = 61
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interknap.runtime.arrays import Ints, Mask
 from interknap.knapsack.several.simplex import solve_fractional
+from interknap.runtime.arrays import Ints, Mask
 
 
 class Optimum(NamedTuple):

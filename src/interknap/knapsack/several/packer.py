@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints, Mask
-from interknap.runtime.clock import Clock
+from interknap.inputs.options import DEFAULT_MEMORY_LIMIT
 from interknap.knapsack.several.search import explore, fill, new_tree
 from interknap.knapsack.several.simplex import Simplex, narrow, solve_fractional
-from interknap.inputs.options import DEFAULT_MEMORY_LIMIT
+from interknap.runtime.arrays import Ints, Mask
+from interknap.runtime.clock import Clock
 
 # Work is counted in cells of the simplex tableau: about a nanosecond each.
 _SLICE = 10_000_000

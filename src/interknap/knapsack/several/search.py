@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints
-from interknap.runtime.kernels import kernel
 from interknap.knapsack.several.simplex import (
     Simplex,
     add_row,
@@ -20,6 +18,8 @@ from interknap.knapsack.several.simplex import (
     optimize,
     restart,
 )
+from interknap.runtime.arrays import Ints
+from interknap.runtime.kernels import kernel
 
 LOWER, UPPER, BASIC, TIGHT = range(4)
 """The lines of a node: each kind's range, and the parent's basic kinds and tight rows."""

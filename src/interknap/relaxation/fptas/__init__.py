@@ -10,14 +10,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from interknap.runtime.clock import OutOfTime
-from interknap.problem.follower import quick_response
 from interknap.problem import Problem
+from interknap.problem.follower import quick_response
 from interknap.problem.progress import OutOfMemory, Progress
 from interknap.relaxation.exactly import solve_relaxation
 from interknap.relaxation.fptas.plain import PlainScheme
 from interknap.relaxation.fptas.pruned import PrunedScheme
 from interknap.relaxation.relaxed import Relaxed
+from interknap.runtime.clock import OutOfTime
 
 _FINEST_ACCURACY = Fraction(1, 10**8)
 """Finer rounding needs rows that fit in no memory, and guesses closer than floats can place."""

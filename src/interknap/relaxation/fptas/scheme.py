@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints, Mask
-from interknap.problem.follower import quick_response
 from interknap.problem import Problem
+from interknap.problem.follower import quick_response
 from interknap.problem.progress import OutOfMemory, Progress
 from interknap.relaxation.exactly import relaxed_value
 from interknap.relaxation.fptas.table import cheapest_plan, least_left, longest_row
 from interknap.relaxation.relaxed import Relaxed, paper_bound
+from interknap.runtime.arrays import Ints, Mask
 
 
 class Guesses:

@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Floats, Ints, Mask
-from interknap.runtime.kernels import kernel
 from interknap.knapsack.several.simplex import ROUNDING, select
 from interknap.problem import Problem
+from interknap.runtime.arrays import Floats, Ints, Mask
+from interknap.runtime.kernels import kernel
 
 BOUND, ESTIMATE, PLANES, STALLS, AXIS, CORNERS = range(6)
 """The columns of a box: its bound; a greedy plan's value at its centre; how many hyperplanes meet

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Floats, Mask
-from interknap.knapsack.several.packer import round_fractional
 from interknap.knapsack.several.fractional import Optimum, fractional_optimum
+from interknap.knapsack.several.packer import round_fractional
 from interknap.knapsack.several.search import fill
 from interknap.knapsack.several.simplex import solve_fractional
 from interknap.problem import Problem
 from interknap.problem.progress import Progress, Response
+from interknap.runtime.arrays import Floats, Mask
 
 _MOST_STEPS = 20
 _WORTHWHILE = 1e-4

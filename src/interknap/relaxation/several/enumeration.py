@@ -6,15 +6,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from interknap.runtime.arrays import Mask
-from interknap.problem.follower import quick_response
 from interknap.knapsack.one import solve_knapsack
 from interknap.knapsack.one.wide import solve_wide
 from interknap.problem import Problem
+from interknap.problem.follower import quick_response
 from interknap.problem.progress import Progress
 from interknap.relaxation.relaxed import Relaxed, paper_bound
 from interknap.relaxation.several.descent import relaxed_value
 from interknap.relaxation.several.prices import Price, PriceSearch
+from interknap.runtime.arrays import Mask
 
 
 class Incumbent:

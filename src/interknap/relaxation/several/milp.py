@@ -24,12 +24,12 @@ from typing import Any
 
 import numpy as np
 
-from interknap.runtime.arrays import Floats
 from interknap.problem import Problem
 from interknap.problem.progress import Progress
 from interknap.relaxation.several.descent import price_plan, relaxed_optimum
 from interknap.relaxation.several.enumeration import Incumbent, solve_price
 from interknap.relaxation.several.prices import Price
+from interknap.runtime.arrays import Floats
 
 logger = logging.getLogger(__name__)
 

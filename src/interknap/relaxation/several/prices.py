@@ -15,10 +15,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interknap.runtime.arrays import Floats, Mask
 from interknap.inputs.integer_form import MAX_TOTAL
-from interknap.knapsack.several.packer import group_identical
 from interknap.knapsack.several.fractional import combine, solve_linear
+from interknap.knapsack.several.packer import group_identical
 from interknap.problem import Problem
 from interknap.problem.progress import Progress
 from interknap.relaxation.several.boxes import (
@@ -33,6 +32,7 @@ from interknap.relaxation.several.boxes import (
     scale,
 )
 from interknap.relaxation.several.descent import descend, relaxed_optimum
+from interknap.runtime.arrays import Floats, Mask
 
 # Work is counted in items times (capacities + 10): about a nanosecond each.
 _SLICE = 10_000_000
