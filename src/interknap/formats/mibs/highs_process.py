@@ -1,21 +1,22 @@
-"""Run as a script, in a process of its own: let HiGHS read a model, and save its arrays.
+"""A child process in which HiGHS reads a model, and sends back its arrays.
 
 HiGHS prints to standard output, and a damaged file can crash it or make it hang.
 """
 
-import json
-import sys
+from interknap.runtime.children import Parent
 
 
-def main(model_path: str, output_path: str) -> None:
+def read_with_highs(parent: Parent) -> None:
+    """Receives the path of a model, and sends its content, or None if HiGHS refuses it."""
     import highspy
 
     highs = highspy.Highs()
     highs.setOptionValue("small_matrix_value", 1e-12)
     for option in ("large_matrix_value", "infinite_bound", "infinite_cost"):
         highs.setOptionValue(option, 1e300)
-    if highs.readModel(model_path) == highspy.HighsStatus.kError:
-        sys.exit(2)
+    if highs.readModel(parent.receive()) == highspy.HighsStatus.kError:
+        parent.send(None)
+        return
     model = highs.getLp()
     matrix = model.a_matrix_  # the readers store it by column
     content = {
@@ -32,9 +33,4 @@ def main(model_path: str, output_path: str) -> None:
         "rows": list(matrix.index_),
         "values": list(matrix.value_),
     }
-    with open(output_path, "w", encoding="ascii") as output:
-        output.write(json.dumps(content))
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+    parent.send(content)

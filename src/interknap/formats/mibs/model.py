@@ -1,9 +1,6 @@
 """An MPS or LP model, as HiGHS reads it."""
 
-import json
 import re
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,10 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from interknap.errors import InputError
+from interknap.formats.mibs.highs_process import read_with_highs
 from interknap.formats.numerals import signed_number
 from interknap.formats.safe_text import terminal_safe
 from interknap.inputs.warning import warn
 from interknap.runtime.arrays import Floats, Ints, Mask
+from interknap.runtime.children import Child, ChildEnded
 
 _LOSES_DATA = re.compile("(?i)ignored|duplicate|not defined|same name|repeated")
 _NUMBER_FIELDS = {"COLUMNS": (3, 5), "RHS": (2, 3, 4, 5), "RANGES": (2, 3, 4, 5)}
@@ -93,25 +92,24 @@ def _checked_lp(text: str) -> str:
 
 
 def _run_highs(text: str, format: str) -> dict[str, Any]:
-    with tempfile.TemporaryDirectory() as folder:
-        model, output = Path(folder, f"model.{format}"), Path(folder, "model.json")
+    content, death = None, []
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as log:
+        model = Path(folder, f"model.{format}")
         model.write_bytes(text.encode(errors="replace"))
-        script = Path(__file__).with_name("highs_process.py")
         try:
-            run = subprocess.run(
-                [sys.executable, "-P", script, model, output],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                timeout=30 + len(text) / 1e5,
-            )
-        except subprocess.TimeoutExpired:
+            with Child(read_with_highs, "its process", log) as highs:
+                highs.send(str(model))
+                content = highs.receive(timeout=30 + len(text) / 1e5)
+        except TimeoutError:
             raise InputError(f"HiGHS did not finish reading it as {format.upper()}") from None
-        log = run.stdout.decode(errors="replace").replace(str(model), "the file").splitlines()
-        faults = [line for line in log if re.match(r"ERROR|WARNING|\w*Error", line)]
-        if not run.returncode:
-            faults = list(filter(_LOSES_DATA.search, faults))
-        if run.returncode or faults:
-            cause = f": {terminal_safe(' '.join(faults[0].split()))[:200]}" if faults else ""
-            raise InputError(f"HiGHS cannot read it as {format.upper()}{cause}")
-        return json.loads(output.read_bytes())
+        except ChildEnded as end:
+            death = [str(end)]
+        log.seek(0)
+        lines = log.read().decode(errors="replace").replace(str(model), "the file").splitlines()
+    faults = [line for line in lines if re.match(r"ERROR|WARNING|\w*Error", line)] + death
+    if content is not None:
+        faults = list(filter(_LOSES_DATA.search, faults))
+    if content is None or faults:
+        cause = f": {terminal_safe(' '.join(faults[0].split()))[:200]}" if faults else ""
+        raise InputError(f"HiGHS cannot read it as {format.upper()}{cause}")
+    return content

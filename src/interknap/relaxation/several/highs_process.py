@@ -1,30 +1,22 @@
-"""A script that solves one MILP with HiGHS: the model comes in, and news go out, as pickles.
+"""A child process that solves one MILP with HiGHS, and sends news of it as they come.
 
 HiGHS runs in a process of its own, because some builds print to standard output even when
 silenced, and because it can go seconds without looking at a time limit or an interrupt.
-This file imports nothing of the package, so that it starts quickly.
 """
 
-import os
-import pickle
-import signal
-import sys
-import threading
 from typing import Any
 
+from interknap.runtime.children import Parent
 
-def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
-    channel = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+def solve_with_highs(parent: Parent) -> None:
+    """Receives a model, a start and options. Sends ("solution", values) and ("bound", value)."""
     import highspy
 
-    model, start, options = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    model, start, options = parent.receive()
 
     def send(kind: str, content: Any) -> None:
-        channel.write(pickle.dumps((kind, content)))
-        channel.flush()
+        parent.send((kind, content))
 
     best_bound = 0.0
 
@@ -49,13 +41,3 @@ def main() -> None:
     if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
         send("solution", list(highs.getSolution().col_value))
         send("bound", highs.getInfo().mip_dual_bound)
-    os._exit(0)
-
-
-def _exit_with_parent() -> None:
-    os.read(0, 1)
-    os._exit(1)
-
-
-if __name__ == "__main__":
-    main()

@@ -9,17 +9,10 @@ model, since extreme coefficients are moved in the direction that can only lower
 its bound is lowered by more than its tolerances allow it to be wrong.
 """
 
-import contextlib
 import logging
-import os
-import pickle
-import queue
 import subprocess
-import sys
-import threading
 from collections.abc import Iterator
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -28,8 +21,10 @@ from interknap.problem import Problem
 from interknap.problem.progress import Progress
 from interknap.relaxation.several.descent import price_plan, relaxed_optimum
 from interknap.relaxation.several.enumeration import Incumbent, solve_price
+from interknap.relaxation.several.highs_process import solve_with_highs
 from interknap.relaxation.several.prices import Price
 from interknap.runtime.arrays import Floats
+from interknap.runtime.children import Child, ChildEnded
 
 logger = logging.getLogger(__name__)
 
@@ -79,16 +74,25 @@ def solve_milp(
     """
     unit = best.value / Fraction(_SCALE)
     options = _OPTIONS if most_nodes is None else {**_OPTIONS, "mip_max_nodes": most_nodes}
-    with _highs(*_model(problem, progress, best, float(unit)), options) as news:
+    task = (*_model(problem, progress, best, float(unit)), options)
+    try:
+        highs = Child(solve_with_highs, "HiGHS", subprocess.DEVNULL)
+    except OSError as error:
+        logger.warning("HiGHS could not start: %s", error)
+        return
+    with highs:
+        highs.send(task)
         while True:
             progress.check()
             try:
-                kind, content = news.get(block=meanwhile is None, timeout=_PATIENCE)
-            except queue.Empty:
+                kind, content = highs.receive(_PATIENCE if meanwhile is None else 0)
+            except TimeoutError:
                 if meanwhile is not None and next(meanwhile, None) is None:
                     return
                 continue
-            if kind == "end":
+            except ChildEnded as end:
+                if end.status:
+                    logger.warning("%s", end)
                 return
             if kind == "solution":
                 _take_solution(problem, progress, best, np.array(content[: problem.size]))
@@ -141,44 +145,3 @@ def _model(
     paid = price_plan(problem, progress, best.plan).prices * problem.capacities / unit
     start = np.concatenate((best.plan, np.maximum(profits * ~best.plan - paid @ shares, 0), paid))
     return model, start.tolist()
-
-
-@contextlib.contextmanager
-def _highs(*task: Any) -> Iterator["queue.SimpleQueue[tuple[str, Any]]"]:
-    """Run HiGHS while the block lasts. Its news end with ("end", None), also if it fails."""
-    news: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-    try:
-        process = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("highs_process.py"))],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
-        )
-    except OSError as error:
-        logger.warning("HiGHS could not start: %s", error)
-        news.put(("end", None))
-        yield news
-        return
-
-    def converse() -> None:
-        assert process.stdin is not None and process.stdout is not None
-        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
-            pickle.dump(task, process.stdin)
-            process.stdin.flush()
-            while True:
-                news.put(pickle.load(process.stdout))
-        if process.wait() > 0 and not stopped.is_set():
-            logger.warning("HiGHS failed with exit status %s", process.returncode)
-        news.put(("end", None))
-
-    stopped = threading.Event()
-    thread = threading.Thread(target=converse, daemon=True)
-    with contextlib.suppress(BrokenPipeError), process:
-        try:
-            thread.start()
-            yield news
-        finally:
-            stopped.set()
-            process.kill()
-            thread.join()
