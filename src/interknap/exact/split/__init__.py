@@ -21,7 +21,8 @@ from interknap.exact.split.changes import (
     UNDECIDED,
     search_changes,
 )
-from interknap.exact.split.fixing import SMALL_CORE, open_splits
+from interknap.exact.split.core_game import SMALL_CORE
+from interknap.exact.split.fixing import open_splits
 from interknap.exact.split.screening import NEW, new_screen, screen_splits
 from interknap.exact.split.workspace import CHARGES, FIXED, PACKED, PLAN, Workspace, new_workspace
 from interknap.runtime.arrays import Ints, Mask

@@ -7,7 +7,7 @@ all of its own, so the cheapest changes are combined first.
 import math
 
 from interknap.exact.items import Items
-from interknap.exact.split.heap import POSITION, POSITION_BITS, pop, sift
+from interknap.exact.split.heap import POSITIONS, pop, sift
 from interknap.exact.split.workspace import CHARGES, CORE, FIXED, HEAP, PACKED, PLAN, Workspace
 from interknap.knapsack.one.depth_first import GAVE_UP, MOST_NODES, pack_depth_first
 from interknap.runtime.kernels import inner, kernel
@@ -15,6 +15,8 @@ from interknap.runtime.kernels import inner, kernel
 EXHAUSTED, IMPROVED, UNDECIDED, PAUSED = range(4)
 NOT_STARTED = -2
 _NANOSECONDS_PER_NODE = 25
+# The memo's hash, whose products stay within 62 bits.
+_LOW_BITS, _SCATTER_SLACK, _SCATTER_ROOM = 2**31 - 1, 0x4F1BBCDD, 0x2545F491
 
 
 @kernel
@@ -37,7 +39,8 @@ def search_changes(items: Items, work: Workspace, work_limit: int) -> int:
         state.work += _NANOSECONDS_PER_NODE
         node = path[state.depth]
         slack, room = node.slack, node.room
-        seen = memo[(slack * 0x9E3779B97F4A7C1 + room * 0x2545F4914F6CDD1D) >> 32 & len(memo) - 1]
+        scattered = (slack & _LOW_BITS) * _SCATTER_SLACK + (room & _LOW_BITS) * _SCATTER_ROOM
+        seen = memo[scattered >> 9 & len(memo) - 1]
 
         if node.next < 0:
             node.next, node.candidates = 0, state.candidates
@@ -107,11 +110,11 @@ def _list_changes(items: Items, work: Workspace) -> bool:
     for item in range(len(profits)):
         free = (charges[item] != FIXED) & (charges[item] <= spare)
         idle = price * weights[item] - profits[item] > idle_from + profits[item] * 2.0**-48
-        heap[count] = charges[item] << POSITION_BITS | item
-        count += free & ~idle
+        heap[count] = charges[item] * POSITIONS + item
+        count += free & (not idle)
         slack_end += costs[item] * (free & idle)
         slack -= costs[item] * plan[item]
-        room -= weights[item] * ((item < split) & ~plan[item])
+        room -= weights[item] * ((item < split) & (not plan[item]))
     state.work += 3 * len(profits)
     if count > len(changes):
         return False
@@ -124,9 +127,9 @@ def _list_changes(items: Items, work: Workspace) -> bool:
     refund = spend = widen = narrow = 0
     for index in range(count):
         key, change = pop(heap, count - index), changes[index]
-        item = key & POSITION
+        item = key % POSITIONS
         sign = -1 if plan[item] else 1
-        change.item, change.charge, change.has_twin = item, key >> POSITION_BITS, 0
+        change.item, change.charge, change.has_twin = item, key // POSITIONS, 0
         change.slack, change.room = -sign * costs[item], sign * weights[item] * (item < split)
         change.refund, change.spend, change.widen, change.narrow = refund, spend, widen, narrow
         refund, spend = refund + max(change.slack, 0), spend + max(-change.slack, 0)

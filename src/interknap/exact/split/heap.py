@@ -3,9 +3,8 @@
 from interknap.runtime.arrays import Ints
 from interknap.runtime.kernels import inner
 
-# A key is a number of ticks, then a position.
-POSITION_BITS = 32
-POSITION = 2**POSITION_BITS - 1
+POSITIONS = 2**32
+"""An item's key is its ticks times this, plus its position."""
 
 
 @inner

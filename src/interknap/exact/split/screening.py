@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from interknap.exact.items import Items
 from interknap.exact.split.changes import EXHAUSTED, IMPROVED, NOT_STARTED, search_changes
-from interknap.exact.split.fixing import SMALL_CORE, open_splits
+from interknap.exact.split.core_game import SMALL_CORE
+from interknap.exact.split.fixing import open_splits
 from interknap.exact.split.workspace import HEAP, PACKED, PLAN, Workspace
 from interknap.relaxation.price_bound import price_bound
 from interknap.runtime.arrays import Floats, Records, record_type

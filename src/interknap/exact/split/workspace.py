@@ -8,10 +8,15 @@ from numpy.typing import NDArray
 from interknap.knapsack.one.depth_first import STACK_SIZE
 from interknap.runtime.arrays import Ints, Records, record_type
 
-# Charges and losses are whole ticks, each rounded in the leader's favour.
+SPAN = 2**26
+"""Charges and losses are whole ticks, each rounded in the leader's favour. The allowance and the
+largest loss together span this many."""
+
 _STATE = record_type(
     "ticks room_price slack_price",  # ticks per unit of profit, of weight and of cost
-    "split cutoff allowance worst slack_end grid zero_cell cells depth candidates value work",
+    "split cutoff allowance worst"  # the bound
+    " grid zero_cell cells listed waiting"  # the core game
+    " slack_end depth candidates value work",  # the search
 )
 # `refund` and the like add up what the changes before this one can do to the slack and the room.
 _CHANGE = record_type("", "item charge slack room has_twin refund spend widen narrow")
