@@ -1,5 +1,6 @@
 """How the proofs share the machine: they take turns, and each turn may use every thread."""
 
+import math
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
@@ -32,14 +33,20 @@ def take_turns(proofs: Sequence[Steps]) -> Steps:
             yield work
 
 
-def at_share(steps: Generator[int, None, _Outcome], share: int) -> Generator[int, None, _Outcome]:
-    """The same steps, charged so that they get `share` times their turn."""
+def at_share(steps: Generator[int, None, _Outcome], share: float) -> Generator[int, None, _Outcome]:
+    """The same steps, charged so that they get `share` times their turn. It may be below 1."""
     while True:
         try:
             work = next(steps)
         except StopIteration as end:
             return end.value
-        yield work // share
+        yield math.ceil(work / share)
+
+
+def after(delay: int, start: Callable[[], Steps]) -> Steps:
+    """A proof that is not even set up until the others have each had `delay` nanoseconds."""
+    yield delay
+    yield from start()
 
 
 class Crew:

@@ -3,24 +3,32 @@
 docs/proofs.md has the arguments.
 """
 
-import math
 from itertools import chain, repeat
 
 from interknap.exact import subset_sum
-from interknap.exact.items import Items, tightened
 from interknap.exact.referee import Referee
-from interknap.exact.split import SplitSearch, screen
+from interknap.exact.schedule.opening import Opening, open_run
+from interknap.exact.split import SplitSearch
 from interknap.problem import Problem
 from interknap.problem.progress import OutOfMemory, Progress
-from interknap.relaxation import solve_relaxation
 from interknap.relaxation.leader import solve_price
-from interknap.runtime.turns import Crew, Steps, take_turns
+from interknap.runtime.turns import Crew, Steps, after, take_turns
 
-# A hard knapsack at one price must not keep the proofs from starting.
+# Each proof's shares and limits. Times are nanoseconds of counted work.
+# Memory is a share of the run's limit; the referee keeps a quarter for the follower's knapsacks.
+
+# The relaxation: a hard knapsack at one price must not keep the proofs from starting.
 _RELAXATION_EFFORT = 2**22
-# In nanoseconds. Most searches end within this time, and so never pay for a table.
-_HEAD_START = 2_000_000
-# Where the subset-sum proof applies it is by far the best, so its slices are charged little.
+
+# The split search has the share 1 of the time. The plans without a split get as much.
+_SPLIT_MEMORY = 1 / 8
+_UNSPLIT_MEMORY = 1 / 8
+
+# The table game. Most searches end before it starts, and so never pay for a table.
+_TABLE_DELAY = 2_000_000
+_TABLE_MEMORY = 5 / 8
+
+# The subset-sum proof is by far the best where it applies, so its slices are charged little.
 _FREE_SUBSET_SUM_SLICES = 4
 _SUBSET_SUM_SLICE = 500_000
 
@@ -42,31 +50,26 @@ def solve_one(problem: Problem, progress: Progress) -> None:
 
 
 def _by_split_item(problem: Problem, progress: Progress) -> Steps:
-    if progress.lower_bound and progress.settled:
+    opening = yield from open_run(problem, progress, _RELAXATION_EFFORT)
+    if opening is None:
         return
-    relaxed = solve_relaxation(problem, progress, effort=_RELAXATION_EFFORT)
-    if progress.settled:
-        return
-    progress.report()
-    items = tightened(problem)
-    # Against a plan that leaves no more than fits, the follower earns F(x) itself.
-    referee = Referee(problem, progress, items.profit_step, math.ceil(relaxed.bound))
-    referee.judge(relaxed.plan)
-    parked = yield from screen(items, referee)
-
+    items, referee, parked, unsplit_are_open = opening
     with Crew(progress.threads, progress.clock) as crew:
-        search = SplitSearch(items, referee, parked, progress.memory_limit // 8)
-        proofs = [search.steps(crew), _table_steps(items, referee, search, crew)]
-        if relaxed.bound < relaxed.value:
+        search = SplitSearch(items, referee, parked, int(_SPLIT_MEMORY * progress.memory_limit))
+        proofs = [
+            search.steps(crew),
+            after(_TABLE_DELAY, lambda: _table_steps(opening, search, crew)),
+        ]
+        if unsplit_are_open:
             proofs.append(_unsplit_steps(problem, referee))
         yield from take_turns(proofs)
 
 
-def _table_steps(items: Items, referee: Referee, search: SplitSearch, crew: Crew) -> Steps:
-    yield _HEAD_START
+def _table_steps(opening: Opening, search: SplitSearch, crew: Crew) -> Steps:
     from interknap.exact import table
 
-    yield from table.steps(items, referee, search, crew, referee.progress.memory_limit * 5 // 8)
+    memory = int(_TABLE_MEMORY * opening.referee.progress.memory_limit)
+    return table.steps(opening.items, opening.referee, search, crew, memory)
 
 
 def _unsplit_steps(problem: Problem, referee: Referee) -> Steps:
@@ -80,7 +83,7 @@ def _unsplit_steps(problem: Problem, referee: Referee) -> Steps:
             progress.clock,
             below=(progress.value, 1),
             effort=effort,
-            memory_limit=progress.memory_limit // 8,
+            memory_limit=int(_UNSPLIT_MEMORY * progress.memory_limit),
         )
         if value < progress.value:
             referee.judge(plan)
