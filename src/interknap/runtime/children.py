@@ -162,7 +162,9 @@ def _read_all(pipe: IO[bytes], deliver: Callable[[bytes], object]) -> None:
 
 def _live(module: str, function: str, logged: str) -> None:
     """The whole life of a child."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A cluster signals every process of a job. The parent decides what comes of that.
+    for name in {"SIGINT", "SIGTERM", "SIGHUP"} & set(dir(signal)):
+        signal.signal(getattr(signal, name), signal.SIG_IGN)
     tune_process()
     parent = Parent(bool(logged))
     try:
