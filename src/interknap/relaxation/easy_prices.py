@@ -9,7 +9,7 @@ from interknap.knapsack.one.depth_first import GAVE_UP, MOST_NODES, STACK_SIZE, 
 from interknap.knapsack.one.unsorted_items import fix_items
 from interknap.relaxation.leader import scaled_surpluses
 from interknap.relaxation.price_search import ROUND_UP, PriceSearch, pop_price
-from interknap.runtime.arrays import Floats, Ints, Mask
+from interknap.runtime.arrays import Floats, Floats2D, Ints, Ints2D, Mask
 from interknap.runtime.kernels import kernel
 
 _NARROW = 2**62
@@ -39,8 +39,8 @@ def _settle_easy_prices(
     budget: int,
     capacity: int,
     prices: Ints,
-    intervals: Ints,
-    bounds: Floats,
+    intervals: Ints2D,
+    bounds: Floats2D,
     ratios: Floats,
     amounts: Ints,
     count: int,

@@ -8,7 +8,7 @@ import numpy as np
 
 from interknap.problem import Problem
 from interknap.relaxation.price_bound import price_bound
-from interknap.runtime.arrays import Floats, Ints
+from interknap.runtime.arrays import Floats, Floats2D, Ints, Ints2D
 from interknap.runtime.kernels import kernel
 
 PAUSED, EXHAUSTED = -1, -2
@@ -57,8 +57,8 @@ def pop_price(
     budget: int,
     capacity: int,
     prices: Ints,
-    intervals: Ints,
-    bounds: Floats,
+    intervals: Ints2D,
+    bounds: Floats2D,
     ratios: Floats,
     amounts: Ints,
     count: int,

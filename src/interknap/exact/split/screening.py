@@ -5,10 +5,9 @@ gets a short search, and is parked if that is not enough.
 """
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from interknap.exact.items import Items
 from interknap.exact.split.changes import EXHAUSTED, IMPROVED, NOT_STARTED, search_changes
@@ -16,7 +15,7 @@ from interknap.exact.split.core_game import SMALL_CORE
 from interknap.exact.split.fixing import open_splits
 from interknap.exact.split.workspace import HEAP, PACKED, PLAN, Workspace
 from interknap.relaxation.price_bound import price_bound
-from interknap.runtime.arrays import Floats, Records, record_type
+from interknap.runtime.arrays import Floats, Mask2D, Records, record_type
 from interknap.runtime.kernels import kernel
 
 _RANGE = record_type("bound budget_price", "first last parked")
@@ -24,9 +23,9 @@ NEW = -1
 
 
 class Screen(NamedTuple):
-    ranges: Records
+    ranges: Annotated[Records, _RANGE]
     ratios: Floats
-    best: NDArray[np.bool_]
+    best: Mask2D
     """The best plan that a call found, and its packing."""
 
 

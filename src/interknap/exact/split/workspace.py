@@ -1,12 +1,12 @@
 """The arrays in which one thread works on one split item at a time."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from interknap.knapsack.one.depth_first import STACK_SIZE
-from interknap.runtime.arrays import Ints, Records, record_type
+from interknap.runtime.arrays import Ints2D, Mask2D, Records, record_type
 
 SPAN = 2**26
 """Charges and losses are whole ticks, each rounded in the leader's favour. The allowance and the
@@ -34,15 +34,15 @@ FIXED = -1
 
 
 class Workspace(NamedTuple):
-    state: Records
+    state: Annotated[Records, _STATE]
     """One record: the split in hand and where its search stands. `work` is in nanoseconds."""
-    marks: NDArray[np.bool_]
-    lists: Ints
-    losses: NDArray[np.int32]
+    marks: Mask2D
+    lists: Ints2D
+    losses: Annotated[NDArray[np.int32], 2]
     """Two rows of the table V over the room; the first holds the result."""
-    changes: Records
-    path: Records
-    memo: Records
+    changes: Annotated[Records, _CHANGE]
+    path: Annotated[Records, _NODE]
+    memo: Annotated[Records, _MEMO]
 
 
 def new_workspace(size: int, cells: int, memo_size: int) -> Workspace:
