@@ -1,4 +1,7 @@
-"""Slow, obviously right oracles. They take plain lists; `weights` has one row per capacity."""
+"""Slow, obviously right oracles. They take plain lists; `weights` has one row per capacity.
+
+With one budget, `costs` is one row and `budget` a number; with several, both are lists of those.
+"""
 
 from fractions import Fraction
 from itertools import combinations
@@ -16,8 +19,18 @@ def fits(weights, capacities, packing):
     )
 
 
-def plans(costs, budget):
-    return (plan for plan in subsets(range(len(costs))) if sum(costs[i] for i in plan) <= budget)
+def as_rows(costs, budget):
+    """Rows of costs and their budgets, also where there is only one."""
+    return (costs, budget) if hasattr(budget, "__len__") else ([costs], [budget])
+
+
+def plans(costs, budget, protected=(), required=()):
+    rows, budgets = as_rows(costs, budget)
+    choices = (i for i in range(len(rows[0])) if i not in protected and i not in required)
+    for chosen in subsets(choices):
+        plan = tuple(sorted((*chosen, *required))) if required else chosen
+        if fits(rows, budgets, plan):
+            yield plan
 
 
 def best_response(profits, weights, capacities, plan=()):
@@ -26,7 +39,7 @@ def best_response(profits, weights, capacities, plan=()):
     return max(sum(profits[i] for i in y) for y in subsets(left) if fits(weights, capacities, y))
 
 
-def optimum(profits, weights, costs, budget, capacities):
+def optimum(profits, weights, costs, budget, capacities, protected=(), required=()):
     """The paper's OPT_I, from the follower's best profit on every subset of the items."""
     size = len(profits)
     best = []
@@ -36,7 +49,8 @@ def optimum(profits, weights, costs, budget, capacities):
             best.append(sum(profits[i] for i in items))
         else:
             best.append(max(best[left ^ 1 << i] for i in items))
-    return min(best[(1 << size) - 1 - sum(1 << i for i in plan)] for plan in plans(costs, budget))
+    allowed = plans(costs, budget, protected, required)
+    return min(best[(1 << size) - 1 - sum(1 << i for i in plan)] for plan in allowed)
 
 
 def fractional_response(profits, weights, capacities, plan=()):
@@ -64,12 +78,12 @@ def fractional_response(profits, weights, capacities, plan=()):
     return goal[-1]
 
 
-def relaxed_optimum(profits, weights, costs, budget, capacities):
+def relaxed_optimum(profits, weights, costs, budget, capacities, protected=(), required=()):
     """The paper's OPT_F. Interdicting more never helps the follower, so full plans suffice."""
 
     def is_full(plan):
-        spare = budget - sum(costs[i] for i in plan)
-        return all(cost > spare for i, cost in enumerate(costs) if i not in plan)
+        others = (i for i in range(len(profits)) if i not in plan and i not in protected)
+        return not any(fits(*as_rows(costs, budget), (*plan, i)) for i in others)
 
-    full_plans = filter(is_full, plans(costs, budget))
+    full_plans = filter(is_full, plans(costs, budget, protected, required))
     return min(fractional_response(profits, weights, capacities, plan) for plan in full_plans)

@@ -10,12 +10,16 @@ from interknap.problem.progress import Progress, Response
 
 
 def make_problem(profits, weights, costs, budget, capacities):
-    """The presolved problem; `weights` has one row per capacity."""
+    """The presolved problem; `weights` has one row per capacity.
+
+    With several budgets, `budget` is a list and `costs` has a row for each.
+    """
+    budgets = tuple(map(int, np.atleast_1d(budget)))
     form = IntegerForm(
         np.array(profits, np.int64),
         np.array(weights, np.int64).reshape(len(capacities), len(profits)),
-        np.array(costs, np.int64),
-        int(budget),
+        np.array(costs, np.int64).reshape(len(budgets), len(profits)),
+        budgets,
         tuple(map(int, capacities)),
         None,
         Fraction(1),
@@ -25,9 +29,10 @@ def make_problem(profits, weights, costs, budget, capacities):
 
 def as_lists(problem):
     """The arguments of the naive oracles."""
-    profits, weights, _, _, capacities = problem
-    costs, budget = problem.costs, problem.budget
-    return profits.tolist(), weights.tolist(), costs.tolist(), budget, capacities.tolist()
+    profits, weights, costs, budget, capacities = (part.tolist() for part in problem)
+    if len(budget) == 1:
+        costs, budget = costs[0], budget[0]
+    return profits, weights, costs, budget, capacities
 
 
 def blank_progress(problem, **limits):

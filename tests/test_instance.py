@@ -41,7 +41,7 @@ def test_all_kinds_of_whole_numbers_give_the_same_instance(profits):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        (dict(profits=[4, -3, 3]), r"profits\[1\]: -3 is negative"),
+        (dict(weights=[4, -3, 3]), r"weights\[1\]: -3 is negative"),
         (dict(costs=np.array([2, 1, -1])), r"costs\[2\]: -1 is negative"),
         (dict(weights=np.array([4, np.nan, 2])), r"weights\[1\]: nan is not a number"),
         (dict(weights=[4, float("inf"), 2]), r"weights\[1\]: inf is not finite"),

@@ -3,6 +3,7 @@
 Profits and weights follow Pisinger, *Where are the hard knapsack problems?* (2005), with R the
 coefficient range. Costs are uniform in [1, R] unless the family says otherwise. With several
 capacities each row of weights is drawn by itself, and profits follow an item's mean weight.
+With several budgets so is each row of costs, and only the first has the unit costs of that family.
 """
 
 import numbers
@@ -120,33 +121,34 @@ def generate(
     budget_share: float = 0.2,
     capacity_share: float = 0.2,
     capacities: int = 1,
+    budgets: int = 1,
 ) -> Instance:
     """An instance of a standard family. The same arguments always give the same instance.
 
-    Coefficients are drawn from 1 to `coefficient_range`. The budget is `budget_share` of the
-    total cost, and each of the `capacities` is `capacity_share` of its total weight.
+    Coefficients are drawn from 1 to `coefficient_range`. Each of the `budgets` is `budget_share`
+    of its total cost, and each of the `capacities` is `capacity_share` of its total weight.
     """
     kind = str(kind).lower().replace("_", "-").replace(" ", "-")
     if kind not in _FAMILIES:
         raise InputError(f"unknown kind {kind!r}; choose from {', '.join(KINDS)}")
     capacities = _whole("capacities", capacities, 1, 1000)
-    items = _whole("items", items, 0, _MAX_WEIGHTS // capacities)
+    budgets = _whole("budgets", budgets, 1, 1000)
+    items = _whole("items", items, 0, _MAX_WEIGHTS // max(capacities, budgets))
     top = _whole("coefficient_range", coefficient_range, 1, _MAX_RANGE)
     of_costs = _share("budget_share", budget_share)
     of_weights = _share("capacity_share", capacity_share)
     draw = _Draw(_whole("seed", seed, 0, 2**64 - 1), items, capacities, top)
 
     profits, weights = _FAMILIES[kind](draw)
+    costs = [draw.pareto(items) if kind == "heavy-tails" else draw.row() for _ in range(budgets)]
     if kind == "unit-costs":
-        costs = np.ones(items, np.int64)
-    else:
-        costs = draw.pareto(items) if kind == "heavy-tails" else draw.row()
+        costs[0] = np.ones(items, np.int64)
     limits = [int(of_weights * _total(row)) | (kind == "even-odd") for row in weights]
     return Instance(
         profits=profits,
         weights=weights if capacities > 1 else weights[0],
         costs=costs,
-        budget=int(of_costs * _total(costs)),
+        budget=[int(of_costs * _total(row)) for row in costs],
         capacity=limits if capacities > 1 else limits[0],
     )
 

@@ -2,28 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any, NoReturn
 
 import numpy as np
 
 from interknap.errors import InputError
-from interknap.inputs.checks import (
-    Number,
-    Row,
-    as_sequence,
-    brief,
-    checked_number,
-    checked_row,
-    common_type,
-    exact,
-    is_sequence,
+from interknap.inputs.checks import Number, Row, checked_number, checked_row, exact
+from interknap.inputs.costs import CostScale, cost_of_plan, infinite_costs, interdictable_totals
+from interknap.inputs.fields import (
+    FOLLOWER,
+    LEADER,
+    checked_counts,
+    checked_limit_names,
+    checked_limits,
+    checked_names,
+    checked_rows,
+    checked_units,
+    one_per_item,
+    stacked,
 )
 from interknap.inputs.integer_form import IntegerForm
-from interknap.inputs.limits import check_size
-from interknap.inputs.scaling import scaled_costs, scaled_profits, scaled_weights
-from interknap.inputs.units import Multiples, exact_multiples, total_of
-from interknap.runtime.arrays import Ints
+from interknap.inputs.old_pickles import allow_old_pickles
+from interknap.inputs.plans import Plan, checked_mask, item_label, overspending
+from interknap.inputs.scaling import scaled_profits, scaled_weights
+from interknap.inputs.warning import unwarned
+from interknap.runtime.arrays import Ints, Mask
+
+_ARGUMENTS = (
+    *("profits", "weights", "costs", "budget", "capacity", "names", "counts"),
+    *("capacity_names", "budget_names", "protected", "required", "units"),
+)
+
+allow_old_pickles()
 
 
 class Instance:
@@ -32,53 +45,85 @@ class Instance:
     The leader spends at most `budget` on `costs` to interdict items. The follower then packs
     remaining items for the most `profits`, with `weights` of at most `capacity`.
 
-    Numbers are non-negative integers, floats, `Decimal`s or `Fraction`s, in lists, NumPy arrays
-    or pandas columns. With t capacities, `weights` has shape (t, n), and `capacity` and the
-    optional `capacity_names` have length t. `counts` gives each item's number of copies.
+    Numbers are integers, floats, `Decimal`s or `Fraction`s, in lists, NumPy arrays or pandas
+    columns. Only a profit may be negative, and that item is never packed. A limit may be `inf`.
+    With t capacities, `weights` has shape (t, n), and `capacity` and the optional
+    `capacity_names` have length t; several budgets mirror that. A single number stands for equal
+    costs. `counts` gives each item's number of copies.
+
+    `protected` and `required` take positions, names or a boolean mask. No copy of a protected
+    item is ever interdicted, and a cost of `inf` protects too. Every copy of a required item is
+    interdicted and paid for.
+
     Bad input raises `InputError`, and a warning says if any number had to be rounded.
     """
 
     profits: Row
     weights: Row
     costs: Row
-    budget: Number
+    budget: Number | tuple[Number, ...]
+    """A tuple, and `costs` has two dimensions, exactly when there are several budgets."""
     capacity: Number | tuple[Number, ...]
     """A tuple exactly when `weights` has two dimensions."""
     names: tuple[str, ...] | None
     counts: Ints | None
     capacity_names: tuple[str, ...] | None
+    budget_names: tuple[str, ...] | None
+    units: dict[str, Any] | None
+    """Text for "profit", and one for each row of "cost" and "weight". `==` ignores them."""
     integers: IntegerForm
     """The solver's view of the instance. It is no part of the public interface."""
-    _exact_costs: Multiples | None
+    _scales: tuple[CostScale, ...]
+    _marked: Mask | None
+    """The items that are protected whatever their costs."""
 
     def __init__(
         self,
         *,
         profits: Iterable[Any],
         weights: Iterable[Any],
-        costs: Iterable[Any],
+        costs: Any,
         budget: Any,
         capacity: Any,
         names: Iterable[Any] | None = None,
         counts: Iterable[Any] | None = None,
         capacity_names: Iterable[Any] | None = None,
+        budget_names: Iterable[Any] | None = None,
+        protected: Plan | None = None,
+        required: Plan | None = None,
+        units: Mapping[str, Any] | None = None,
     ) -> None:
-        profits = checked_row(profits, "profits")
+        profits = checked_row(profits, "profits", negative=True)
         size = len(profits)
-        costs = _one_per_item(checked_row(costs, "costs"), "costs", size)
-        budget = checked_number(budget, "budget")
-        capacities = _checked_capacities(capacity)
-        rows = _checked_weights(weights, size, len(capacities))
+        budgets = checked_limits(budget, LEADER)
+        cost_rows = checked_rows(costs, size, len(budgets), LEADER)
+        capacities = checked_limits(capacity, FOLLOWER)
+        rows = checked_rows(weights, size, len(capacities), FOLLOWER)
         if counts is not None:
-            counts = checked_counts(counts, size, len(rows))
+            counts = checked_counts(counts, size, max(len(rows), len(budgets)))
         if names is not None:
-            names = _one_per_item(_checked_names(names, "names"), "names", size)
-        if capacity_names is not None:
-            capacity_names = _checked_capacity_names(capacity_names, len(rows))
+            names = one_per_item(checked_names(names, "names"), "names", size)
+        marked = checked_mask(protected, "protected", size, names, counts)
+        costs = list(cost_rows.values())
+        never = _union(marked, infinite_costs(costs))
 
+        flat = "weights" in rows
+        self.__dict__.update(
+            profits=profits,
+            weights=rows["weights"] if flat else stacked(list(rows.values())),
+            costs=costs[0] if len(costs) == 1 else stacked(costs),
+            budget=budgets[0] if len(costs) == 1 else budgets,
+            capacity=capacities[0] if flat else capacities,
+            names=names,
+            counts=counts,
+            capacity_names=checked_limit_names(capacity_names, len(rows), FOLLOWER),
+            budget_names=checked_limit_names(budget_names, len(budgets), LEADER),
+            units=checked_units(units, len(budgets), len(rows)),
+            _scales=tuple([CostScale.of(*named, never, counts) for named in cost_rows.items()]),
+            _marked=marked,
+        )
         whole_profits = scaled_profits(profits, counts)
-        exact_costs = exact_multiples(costs, counts)
-        whole_costs, whole_budget = scaled_costs(costs, exact_costs, budget, counts)
+        whole_costs, whole_budgets = self._whole_costs(budgets)
         whole_rows, whole_capacities = zip(
             *[
                 scaled_weights(row, limit, counts, field)
@@ -86,36 +131,81 @@ class Instance:
             ],
             strict=True,
         )
-        flat = "weights" in rows
-        self.__dict__.update(
-            profits=profits,
-            weights=rows["weights"] if flat else _stacked(list(rows.values())),
-            costs=costs,
-            budget=budget,
-            capacity=capacities[0] if flat else capacities,
-            names=names,
-            counts=counts,
-            capacity_names=capacity_names,
-            _exact_costs=exact_costs,
-            integers=IntegerForm(
+        self._adopt(
+            IntegerForm(
                 whole_profits.whole,
-                whole_rows[0][None] if flat else np.stack(whole_rows),
-                whole_costs,
-                whole_budget,
+                _as_table(whole_rows),
+                _as_table(whole_costs),
+                whole_budgets,
                 whole_capacities,
                 counts,
                 whole_profits.unit,
-            ),
+                never,
+                checked_mask(required, "required", size, names, counts),
+            )
         )
 
+    @property
+    def protected(self) -> tuple[int, ...]:
+        """Sorted positions, with those whose cost is `inf`."""
+        return _positions(self.integers.protected)
+
+    @property
+    def required(self) -> tuple[int, ...]:
+        """Sorted positions."""
+        return _positions(self.integers.required)
+
     def with_budget(self, budget: Any) -> Instance:
-        """The same items and capacities under another budget."""
-        budget = checked_number(budget, "budget")
-        costs, whole_budget = scaled_costs(self.costs, self._exact_costs, budget, self.counts)
+        """The same items and capacities under another budget, or one for each row of costs."""
+        budgets, form = checked_limits(budget, LEADER), self.integers
+        if len(budgets) != len(form.budgets):
+            raise InputError(
+                f"budget has length {len(budgets)}, but the instance has {len(form.budgets)}: "
+                "each row of costs needs one budget"
+            )
+        rows, whole_budgets = self._whole_costs(budgets)
+        exact_rows = all(scale.multiples is not None for scale in self._scales)
+        cost_rows = form.cost_rows if exact_rows else _as_table(rows)
+        form = form._replace(cost_rows=cost_rows, budgets=whole_budgets)
+        return self._variant(form, budget=budgets[0] if len(budgets) == 1 else budgets)
+
+    def replace(self, **changes: Any) -> Instance:
+        """A checked copy, with these arguments of the constructor changed."""
+        if unknown := [key for key in changes if key not in _ARGUMENTS]:
+            raise InputError(
+                f"replace: an Instance has no {unknown[0]!r}; choose from {', '.join(_ARGUMENTS)}"
+            )
+        if changes.keys() == {"budget"}:
+            return self.with_budget(changes["budget"])
+        return type(self)(**self.__getstate__() | changes)
+
+    def _whole_costs(self, budgets: Sequence[Number]) -> tuple[tuple[Ints, ...], tuple[int, ...]]:
+        pairs = zip(self._scales, budgets, strict=True)
+        rows, limits = zip(*[each.under(limit, self.counts) for each, limit in pairs], strict=True)
+        return rows, limits
+
+    def _variant(self, form: IntegerForm, **attributes: Any) -> Instance:
         other = object.__new__(type(self))
-        integers = self.integers._replace(costs=costs, budget=whole_budget)
-        other.__dict__.update(self.__dict__, budget=budget, integers=integers)
+        other.__dict__.update(self.__dict__, **attributes)
+        other._adopt(form)
         return other
+
+    def _adopt(self, form: IntegerForm) -> None:
+        """Take `form` as the solver's view, provided that some plan meets its demands."""
+        if form.required is not None:
+            if form.protected is not None and (both := form.protected & form.required).any():
+                item = both.argmax()
+                cause = "" if self._marked is not None and self._marked[item] else ", by its cost,"
+                label = item_label(item, self.names)
+                raise InputError(f"{label} is both protected{cause} and required")
+            copies = form.copies_of(form.required)
+            needed = (form.cost_rows @ copies).tolist()
+            for at, budget in enumerate(budgets_of(self)):
+                # The user's own numbers have the last word, since costs may have been rounded up.
+                if needed[at] > form.budgets[at] and not _affords(self, at, budget, copies):
+                    raise InputError(f"required: the items cost {overspending(self, at, copies)}")
+            form = form._replace(budgets=tuple(map(max, needed, form.budgets)))
+        self.__dict__["integers"] = form
 
     def __len__(self) -> int:
         return len(self.profits)
@@ -124,11 +214,12 @@ class Instance:
         items = f"{len(self)} item{'s' * (len(self) != 1)}"
         if self.counts is not None:
             items += f" in {self.counts.sum()} copies"
-        limits = capacities_of(self)
-        capacity = ", ".join([*map(str, limits[:4]), *["..."] * (len(limits) > 4)])
-        if isinstance(self.capacity, tuple):
-            capacity = f"({capacity})"
-        return f"<Instance: {items}, budget {self.budget}, capacity {capacity}>"
+        for fate in ("protected", "required"):
+            if positions := getattr(self, fate):
+                items += f", {len(positions)} {fate}"
+        return (
+            f"<Instance: {items}, budget {_shown(self.budget)}, capacity {_shown(self.capacity)}>"
+        )
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
@@ -143,24 +234,37 @@ class Instance:
         return hash((self._summary(), *map(exact, self.profits[:32].tolist())))
 
     def _summary(self) -> tuple[object, ...]:
-        limits = map(exact, (self.budget, *capacities_of(self)))
-        return len(self), self.capacity_names, *limits
+        limits = [tuple(map(_meant, each)) for each in (budgets_of(self), capacities_of(self))]
+        names = self.capacity_names, self.budget_names
+        return len(self), *names, *limits, self.protected, self.required
 
     def _rows(self) -> list[Row]:
         counts = np.ones(len(self), np.int64) if self.counts is None else self.counts
-        return [self.profits, self.costs, counts, *weight_rows_of(self)]
+        return [self.profits, counts, *cost_rows_of(self), *weight_rows_of(self)]
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError("an Instance is immutable: build a new one, or use with_budget")
+        raise AttributeError("an Instance is immutable: use replace, or with_budget")
 
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError("an Instance is immutable")
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Only the public arguments, so that a pickle outlives any private name."""
+        arguments = {key: getattr(self, key) for key in _ARGUMENTS}
+        return arguments | {"protected": _positions(self._marked)}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
-        for value in state.values():
-            if isinstance(value, np.ndarray):
-                value.setflags(write=False)
+        with unwarned():
+            Instance.__init__(self, **{key: state[key] for key in _ARGUMENTS if key in state})
+
+
+def checked_instance(instance: object) -> Instance:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"instance: expected an Instance, but got a {type(instance).__name__}; "
+            "interknap.read makes one from a file"
+        )
+    return instance
 
 
 def capacities_of(instance: Instance) -> tuple[Number, ...]:
@@ -168,89 +272,99 @@ def capacities_of(instance: Instance) -> tuple[Number, ...]:
     return instance.capacity if isinstance(instance.capacity, tuple) else (instance.capacity,)
 
 
+def budgets_of(instance: Instance) -> tuple[Number, ...]:
+    """The budgets in the user's units, also where there is only one."""
+    return instance.budget if isinstance(instance.budget, tuple) else (instance.budget,)
+
+
 def weight_rows_of(instance: Instance) -> Row:
     """The weights in the user's units, always with shape (capacities, items)."""
     return np.atleast_2d(instance.weights)
 
 
-def _one_per_item(values: Any, field: str, size: int) -> Any:
-    if len(values) != size:
-        raise InputError(f"{field} has length {len(values)}, but profits has length {size}")
-    return values
+def cost_rows_of(instance: Instance) -> Row:
+    """The costs in the user's units, always with shape (budgets, items). Some may be `inf`."""
+    return np.atleast_2d(instance.costs)
 
 
-def _checked_capacities(capacity: object) -> tuple[Number, ...]:
-    if not is_sequence(capacity):
-        return (checked_number(capacity, "capacity"),)
-    limits = as_sequence(capacity, "capacity")
-    if not len(limits):
-        raise InputError("capacity: the list is empty, but at least one capacity is needed")
-    check_size(0, len(limits), "capacity")
-    return tuple(checked_number(limit, f"capacity[{at}]") for at, limit in enumerate(limits))
+def interdictable_costs(instance: Instance) -> tuple[Fraction, ...]:
+    """For each budget, the cost of all that is neither protected nor priced like 1e30."""
+    rows = list(cost_rows_of(instance))
+    return interdictable_totals(rows, instance.counts, instance.integers.protected)
 
 
-def _checked_weights(weights: object, size: int, dimensions: int) -> dict[str, Row]:
-    """Each row of weights, under the name that messages give it."""
-    entries = as_sequence(weights, "weights")
-    if len(entries) and is_sequence(entries[0]):
-        rows = {f"weights[{at}]": row for at, row in enumerate(entries[: dimensions + 1])}
-        if len(entries) != dimensions:
-            hint = f"; transpose it to shape ({dimensions}, {size})" * (len(entries) == size)
-            raise InputError(
-                f"weights has {len(entries)} rows, but capacity has length {dimensions}: "
-                f"each capacity needs one row of weights{hint}"
-            )
-    elif dimensions > 1:
-        raise InputError(
-            f"capacity has length {dimensions}, so weights needs shape ({dimensions}, {size}), "
-            "but it is a single row"
+def plan_costs(instance: Instance, copies: Ints) -> tuple[Fraction, ...]:
+    """For each budget, the cost of interdicting so many copies of each item."""
+    return tuple(cost_of_plan(row, copies) for row in cost_rows_of(instance))
+
+
+def with_fates(
+    instance: Instance, *, protect: Sequence[int] = (), require: Sequence[int] = ()
+) -> Instance:
+    """A cheap copy with more items protected or required, and the same whole numbers.
+
+    Raises `InputError` if no plan meets the demands.
+    """
+    form, shielded = instance.integers, _mask(protect, len(instance))
+    form = form._replace(
+        protected=_union(form.protected, shielded),
+        required=_union(form.required, _mask(require, len(instance))),
+    )
+    return instance._variant(form, _marked=_union(instance._marked, shielded))
+
+
+def with_most_items(instance: Instance, most: Any) -> Instance:
+    """The instance with one more budget: at most so many copies are interdicted."""
+    most = checked_number(most, "most")
+    if not isinstance(most, int):
+        raise InputError(f"most: expected a whole number of items, but got {most}")
+    budgets, name = budgets_of(instance), "items"
+    unnamed = ["cost"] if len(budgets) == 1 else map(str, range(1, len(budgets) + 1))
+    names = instance.budget_names or tuple(unnamed)
+    while name in names:
+        name = f"most {name}"
+    with unwarned():
+        return instance.replace(
+            costs=[*cost_rows_of(instance), 1], budget=[*budgets, most], budget_names=[*names, name]
         )
-    else:
-        rows = {"weights": entries}
-    check_size(size, dimensions, "weights")
-    return {name: _one_per_item(checked_row(row, name), name, size) for name, row in rows.items()}
 
 
-def checked_counts(counts: object, size: int, dimensions: int) -> Ints:
-    row = _one_per_item(checked_row(counts, "counts"), "counts", size)
-    if row.dtype != np.int64:
-        for at, count in enumerate(row.tolist()):
-            if count != int(count):
-                raise InputError(f"counts[{at}]: {brief(count)} is not a whole number")
-        check_size(sum(map(int, row)), dimensions, "counts")
-    check_size(total_of(row, None), dimensions, "counts")
-    return row
+def _affords(instance: Instance, at: int, budget: Number, copies: Ints) -> bool:
+    return budget != math.inf and cost_of_plan(cost_rows_of(instance)[at], copies) <= exact(budget)
 
 
-def _checked_names(names: object, field: str) -> tuple[str, ...]:
-    entries = as_sequence(names, field, of="names")
-    texts = tuple(entries.tolist() if isinstance(entries, np.ndarray) else entries)
-    if set(map(type, texts)) <= {str}:
-        return texts
-    for at, name in enumerate(texts):
-        is_label = isinstance(name, int | np.integer) and -(10**100) < name < 10**100
-        if isinstance(name, bool) or not (is_label or isinstance(name, str)):
-            raise InputError(f"{field}[{at}]: {brief(name)} is not text or a whole number")
-    return tuple(map(str, texts))
+def _mask(positions: Sequence[int], size: int) -> Mask | None:
+    if not len(positions):
+        return None
+    mask = np.zeros(size, np.bool_)
+    mask[list(positions)] = True
+    return mask
 
 
-def _checked_capacity_names(names: object, dimensions: int) -> tuple[str, ...]:
-    texts = _checked_names(names, "capacity_names")
-    if len(texts) != dimensions or len(set(texts)) != dimensions:
-        raise InputError(
-            f"capacity_names: expected {dimensions} different names, not {brief(texts)}"
-        )
-    return texts
+def _positions(mask: Mask | None) -> tuple[int, ...]:
+    return () if mask is None else tuple(mask.nonzero()[0].tolist())
 
 
-def _stacked(rows: list[Row]) -> Row:
-    stack = np.array(rows, common_type(rows))
-    stack.setflags(write=False)
-    return stack
+def _union(some: Mask | None, others: Mask | None) -> Mask | None:
+    return others if some is None else some if others is None else some | others
+
+
+def _as_table(rows: Sequence[Ints]) -> Ints:
+    return rows[0][None] if len(rows) == 1 else np.stack(rows)
+
+
+def _shown(limits: Number | tuple[Number, ...]) -> str:
+    if not isinstance(limits, tuple):
+        return str(limits)
+    return f"({', '.join([*map(str, limits[:4]), *['...'] * (len(limits) > 4)])})"
+
+
+def _meant(number: Number) -> Fraction | float:
+    return math.inf if number == math.inf else exact(number)
 
 
 def _same_numbers(ours: Row, theirs: Row) -> bool:
     if ours.dtype == theirs.dtype != object:
         return np.array_equal(ours, theirs)
     pairs = zip(ours.tolist(), theirs.tolist(), strict=True)
-    return all(exact(mine) == exact(other) for mine, other in pairs)
+    return all(_meant(mine) == _meant(other) for mine, other in pairs)

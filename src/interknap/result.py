@@ -1,5 +1,6 @@
 """What the solver returns, in the user's units and item order."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -26,6 +27,13 @@ class Status(StrEnum):
 
 def relative_gap(value: float, lower_bound: float) -> float:
     return (value - lower_bound) / value if value else 0.0
+
+
+def _as_json(budget: float | tuple[float, ...]) -> Any:
+    """JSON has no infinity, so a budget without a limit is null."""
+    if isinstance(budget, tuple):
+        return [_as_json(each) for each in budget]
+    return None if budget == math.inf else budget
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,13 +66,26 @@ class Evaluation:
     names: Sequence[str] | None = field(default=None, compare=False)
     """The names of all the instance's items."""
 
+    @property
+    def interdicted_names(self) -> tuple[str, ...] | None:
+        """Once per copy, or None if the items have no names."""
+        return self._named(self.interdicted)
+
+    @property
+    def packed_names(self) -> tuple[str, ...] | None:
+        """Once per copy, or None if the items have no names."""
+        return self._named(self.packed)
+
+    def _named(self, positions: tuple[int, ...]) -> tuple[str, ...] | None:
+        return None if self.names is None else tuple(map(self.names.__getitem__, positions))
+
     def to_dict(self) -> dict[str, Any]:
         """The fields as JSON types."""
         fields = self._figures()
         for key, positions in self._lists().items():
             fields[key] = list(positions)
-            if self.names is not None:
-                fields[f"{key}_names"] = [self.names[position] for position in positions]
+            if (names := self._named(positions)) is not None:
+                fields[f"{key}_names"] = list(names)
         return fields
 
     def _figures(self) -> dict[str, Any]:
@@ -114,7 +135,8 @@ class Result(Evaluation):
     relaxed_value: Fraction
     """The follower's profit against this plan if items could be split: the paper's F(x)."""
     status: Status
-    budget: int | float
+    budget: int | float | tuple[int | float, ...]
+    """A tuple with several budgets."""
     method: str
     seconds: float = field(compare=False)
     guarantee: float | None = None
@@ -133,7 +155,7 @@ class Result(Evaluation):
             "lower_bound": self.lower_bound,
             "gap": self.gap,
             "relaxed_value": int(relaxed) if relaxed.denominator == 1 else float(relaxed),
-            "budget": self.budget,
+            "budget": _as_json(self.budget),
             "method": self.method,
             "guarantee": self.guarantee,
             "seconds": self.seconds,

@@ -7,17 +7,19 @@ from fractions import Fraction
 import numpy as np
 
 from interknap.errors import InputError, Interrupted
+from interknap.evaluate import evaluate as evaluate
 from interknap.exact import solve_exact
-from interknap.inputs.options import Options, checked_options, checked_time_limit
+from interknap.inputs.checks import plain_number
+from interknap.inputs.options import Options, checked_options
 from interknap.inputs.plans import Plan, interdicted_copies
-from interknap.instance import Instance
+from interknap.instance import Instance, checked_instance
 from interknap.problem import Problem
 from interknap.problem.follower import quick_response, respond
 from interknap.problem.postsolve import checked_fields, in_units
 from interknap.problem.presolve import presolve
 from interknap.problem.progress import OutOfMemory, Progress, Response
 from interknap.relaxation import relaxed_value, solve_fptas, solve_relaxation
-from interknap.result import Evaluation, Result, Status, Update
+from interknap.result import Result, Status, Update
 from interknap.runtime.arrays import Ints
 from interknap.runtime.clock import Clock, OutOfTime
 
@@ -55,7 +57,7 @@ def solve(
         time_limit: Seconds, compilation aside, or None for no limit.
         threads: The most threads to use; by default, one per core.
         memory_limit: Bytes, or text such as "500MB"; 2 GB by default.
-        start: A plan to improve on: positions, names or an earlier result.
+        start: A plan to improve on: positions, names, a boolean mask or an earlier result.
         on_progress: Called with an `Update` as the value and the bound move.
 
     Raises:
@@ -70,10 +72,12 @@ def solve(
         threads=threads,
         memory_limit=memory_limit,
     )
-    _require_instance(instance)
+    checked_instance(instance)
     if on_progress is not None and not callable(on_progress):
         raise InputError(f"on_progress: expected a function, but got {on_progress!r}")
-    copies = None if start is None else interdicted_copies(instance, start, "start")
+    copies = None
+    if start is not None:
+        copies = interdicted_copies(instance, start, "start", add_required=True)
     return solve_with_bound(instance, options, copies, 0, on_progress)[0]
 
 
@@ -86,12 +90,14 @@ def solve_with_bound(
 ) -> tuple[Result, Fraction | int]:
     """Solve, given a proved lower bound in the user's units; also return the new bound, unrounded.
 
-    `start` counts the interdicted copies of each item, and is within the budget.
+    `start` counts the interdicted copies of each item, and `instance.integers.allows` it.
     """
     clock = Clock(options.time_limit)
     unit = instance.integers.profit_unit
     presolved = presolve(instance.integers)
     problem = presolved.problem
+    if options.method == "fptas":
+        _require_one_budget(instance, problem)
 
     def report(value: int, bound: int) -> None:
         if on_progress is not None:
@@ -121,13 +127,13 @@ def solve_with_bound(
     lower_bound = in_units(progress.lower_bound, unit)
     if not optimal and lower_bound == fields["value"]:  # floats must not hide a gap
         lower_bound = math.nextafter(lower_bound, 0)
-    relaxed, budget = relaxed_value(problem, plan), instance.budget
+    relaxed = relaxed_value(problem, plan)
     result = Result(
         **fields,
         lower_bound=lower_bound,
         relaxed_value=relaxed if unit == 1 else relaxed * unit,
         status=Status.OPTIMAL if optimal else status,
-        budget=int(budget) if budget == int(budget) else float(budget),
+        budget=result_budget(instance),
         method=options.method,
         seconds=clock.elapsed(),
         guarantee=guarantee,
@@ -138,24 +144,23 @@ def solve_with_bound(
     return result, progress.lower_bound if unit == 1 else progress.lower_bound * unit
 
 
-def evaluate(
-    instance: Instance, interdicted: Plan, *, time_limit: float | None = 60.0
-) -> Evaluation:
-    """The follower's best response to a plan: positions or names, once per copy, or a result.
+def result_budget(instance: Instance) -> int | float | tuple[int | float, ...]:
+    budget = instance.budget
+    return tuple(map(plain_number, budget)) if isinstance(budget, tuple) else plain_number(budget)
 
-    If the time limit cuts the follower's knapsack short, `value_is_exact` is false.
-    """
-    clock = Clock(checked_time_limit(time_limit))
-    _require_instance(instance)
-    form = instance.integers
-    copies = interdicted_copies(instance, interdicted, "interdicted")
-    left = (1 if form.counts is None else form.counts) - copies
-    # Unit costs, since presolve would interdict the free items.
-    presolved = presolve(form._replace(counts=left, costs=np.ones_like(form.costs)))
-    nothing = np.zeros(presolved.problem.size, np.bool_)
-    response = respond(presolved.problem, nothing, clock)
-    presolved = presolved._replace(costless=np.repeat(np.arange(len(copies)), copies))
-    return Evaluation(**checked_fields(instance, presolved, nothing, response))
+
+def _require_one_budget(instance: Instance, problem: Problem) -> None:
+    if isinstance(instance.budget, tuple):
+        raise InputError(
+            f"method: fptas takes one budget, but there are {len(instance.budget)}. With two, the "
+            "leader's own problem is a two-dimensional knapsack, which has no FPTAS unless P = NP; "
+            "use relaxation or exact"
+        )
+    if len(problem.budgets) > 1:
+        raise InputError(
+            "method: fptas needs the budget times the number of protected items to be below 2^62; "
+            "use a larger unit of cost, or relaxation or exact"
+        )
 
 
 def _run(
@@ -223,11 +228,3 @@ def _answer_best_plan(
         found = respond(problem, plan, clock, effort=effort, memory_limit=progress.memory_limit)
         richer = found if found.profit > known.profit else known
         progress.offer(plan, richer._replace(ceiling=min(found.ceiling, known.ceiling)))
-
-
-def _require_instance(instance: object) -> None:
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"instance: expected an Instance, but got a {type(instance).__name__}; "
-            "interknap.read makes one from a file"
-        )

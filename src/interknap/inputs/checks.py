@@ -4,6 +4,7 @@ A row becomes int64 where all its numbers are whole and fit, float64 where it ho
 otherwise an object array of `int`, `float`, `Decimal` and `Fraction`.
 """
 
+import math
 import reprlib
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
@@ -45,15 +46,29 @@ def brief(value: object) -> str:
     return reprlib.repr(value)
 
 
-def checked_number(value: object, place: str) -> Number:
-    """`value` as a plain non-negative number, and as an `int` where that is what it is."""
+def plain_number(number: Number) -> int | float:
+    """A number as results and messages show it."""
+    if type(number) is int or number == math.inf:
+        return number if type(number) is int else math.inf
+    return int(number) if number == int(number) else float(number)
+
+
+def checked_number(
+    value: object, place: str, *, negative: bool = False, infinite: bool = False
+) -> Number:
+    """`value` as a plain number, and as an `int` where that is what it is.
+
+    It is not negative and not `inf`, unless the argument of that name allows it.
+    """
     if type(value) is int and 0 <= value < 2**63:
         return value
     number = _plain(value)
-    fault = "is not a number" if number is None else _fault(number)
+    fault = "is not a number" if number is None else _fault(number, negative, infinite)
     if number is None or fault:
         raise InputError(f"{place}: {brief(value)} {fault}")
-    if isinstance(number, float) and number > WHOLE_FLOATS:
+    if number == math.inf:
+        return math.inf
+    if isinstance(number, float) and abs(number) > WHOLE_FLOATS:
         return number
     return int(number) if number == int(number) else number
 
@@ -70,13 +85,14 @@ def _plain(value: object) -> Number | None:
     return value if isinstance(value, Decimal | Fraction) else None
 
 
-def _fault(number: Number) -> str | None:
+def _fault(number: Number, negative: bool, infinite: bool) -> str | None:
     if number.is_nan() if isinstance(number, Decimal) else number != number:
         return "is not a number"
     if number < 0:
-        return "is negative"
-    if number == float("inf"):
-        return "is not finite"
+        positive = number.copy_abs() if isinstance(number, Decimal) else -number
+        return _fault(positive, False, False) if negative else "is negative"
+    if number == math.inf:
+        return None if infinite else "is not finite"
     if isinstance(number, Decimal):
         if number and not -MAX_EXPONENT <= number.adjusted() < MAX_EXPONENT:
             return OUT_OF_RANGE
@@ -109,20 +125,32 @@ def as_sequence(values: Any, field: str, of: str = "numbers") -> list[Any] | tup
     return np.asarray(values) if hasattr(values, "__array__") else list(values)
 
 
-def checked_row(values: object, field: str) -> Row:
-    """A read-only copy of one non-negative number per item."""
+def checked_row(
+    values: object, field: str, *, negative: bool = False, infinite: bool = False
+) -> Row:
+    """A read-only copy of one number per item, each as `checked_number` wants it."""
     entries = as_sequence(values, field)
     check_size(len(entries), place=field)
     if isinstance(entries, np.ndarray):
         if entries.ndim != 1:
             raise InputError(f"{field}: expected one number per item, not shape {entries.shape}")
-        row = _from_array(entries)
+        row = _from_array(entries, negative, infinite)
     else:
-        row = _from_list(entries)
+        row = _from_list(entries, negative, infinite)
     if row is None:
-        row = _one_by_one(entries, field)
+        numbers = [
+            checked_number(entry, f"{field}[{at}]", negative=negative, infinite=infinite)
+            for at, entry in enumerate(entries)
+        ]
+        row = _from_list(numbers, negative, infinite)
+        row = np.array(numbers, object) if row is None else row
     row.setflags(write=False)
     return row
+
+
+def narrowed(row: Row) -> Row:
+    """Checked numbers in their narrowest type, which may be narrower once some have gone."""
+    return row if row.dtype == np.int64 else checked_row(row, "", infinite=True)
 
 
 def common_type(rows: list[Row]) -> np.dtype[Any]:
@@ -134,40 +162,38 @@ def common_type(rows: list[Row]) -> np.dtype[Any]:
     return common
 
 
-def _from_array(array: Row) -> Row | None:
+def _from_array(array: Row, negative: bool, infinite: bool) -> Row | None:
     """The vectorised path. None leaves the row, and the naming of any fault, to the slow one."""
     if not len(array):
         return np.zeros(0, np.int64)
     if array.dtype.kind in "iu":
         row = array.astype(np.int64)  # an unsigned number that is too large turns negative
+        if negative and array.dtype.kind == "i":
+            return row
         least = min(row.tolist()) if len(row) <= SHORT_ROW else row.min()
         return row if least >= 0 else None
     if array.dtype.kind == "f":
         row = array.astype(np.float64)
-        if not (((row >= _SMALLEST) & (row < _TOO_LARGE)) | (row == 0)).all():
+        sizes = np.abs(row) if negative else row
+        valid = ((sizes >= _SMALLEST) & (sizes < _TOO_LARGE)) | (row == 0)
+        if not (valid | (row == math.inf) if infinite else valid).all():
             return None
-        whole = row.max() <= WHOLE_FLOATS and (row == np.rint(row)).all()
+        whole = sizes.max() <= WHOLE_FLOATS and (row == np.rint(row)).all()
         return row.astype(np.int64) if whole else row
-    return _from_list(array.tolist()) if array.dtype.kind == "O" else None
+    return _from_list(array.tolist(), negative, infinite) if array.dtype.kind == "O" else None
 
 
-def _from_list(entries: Any) -> Row | None:
+def _from_list(entries: Any, negative: bool, infinite: bool) -> Row | None:
     kinds = set(map(type, entries))
     try:
         if kinds == {int}:
-            return np.array(entries, np.int64) if min(entries) >= 0 else None
+            return np.array(entries, np.int64) if negative or min(entries) >= 0 else None
         if kinds <= {int, np.int64, np.int32}:
-            return _from_array(np.array(entries, np.int64))
+            return _from_array(np.array(entries, np.int64), negative, infinite)
         if kinds <= {int, float, np.float64, np.float32}:
             array = np.array(entries, np.float64)
-            if int not in kinds or array.max() < WHOLE_FLOATS:
-                return _from_array(array)
+            if int not in kinds or np.abs(array[array != math.inf]).max() < WHOLE_FLOATS:
+                return _from_array(array, negative, infinite)
     except OverflowError:
         pass
     return None
-
-
-def _one_by_one(entries: Any, field: str) -> Row:
-    numbers = [checked_number(entry, f"{field}[{at}]") for at, entry in enumerate(entries)]
-    row = _from_list(numbers)
-    return np.array(numbers, object) if row is None else row

@@ -1,15 +1,17 @@
-"""Plans as users give them: positions or names, once per copy."""
+"""Plans and sets of items as users give them: positions, names or a boolean mask."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Integral
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from interknap.errors import InputError
-from interknap.runtime.arrays import Ints
+from interknap.inputs.checks import brief, plain_number
+from interknap.inputs.costs import cost_of_plan
+from interknap.runtime.arrays import Ints, Mask
 
 if TYPE_CHECKING:
     from interknap.instance import Instance
@@ -22,41 +24,95 @@ class Answer(Protocol):
     def interdicted(self) -> tuple[int, ...]: ...
 
 
-Plan = Iterable[int | str] | Answer
+Plan = Iterable[int | str | bool] | Answer
+Names = Sequence[str] | None
 
 
-def interdicted_copies(instance: Instance, plan: Plan, argument: str) -> Ints:
-    """How many copies of each item the plan takes. `argument` names the plan in errors."""
-    form, size = instance.integers, len(instance)
-    entries = getattr(plan, "interdicted", plan)
-    if isinstance(entries, str | bytes) or not isinstance(entries, Iterable):
-        raise InputError(
-            f"{argument}: expected a list of item positions or names, but got {plan!r}"
-        )
-    positions = _positions(instance, list(entries), argument)
-    copies = np.bincount(np.array(positions, np.int64), minlength=size)
-
+def interdicted_copies(
+    instance: Instance, plan: Plan, argument: str, *, add_required: bool = False
+) -> Ints:
+    """How many copies of each item a valid plan takes. `argument` names the plan in errors."""
+    form, names = instance.integers, instance.names
+    copies = _listed_copies(plan, argument, len(instance), names, form.counts)
     excess = np.flatnonzero(copies > (1 if form.counts is None else form.counts))
     if len(excess):
         item = int(excess[0])
-        label = item if instance.names is None else repr(instance.names[item])
         count = 1 if form.counts is None else form.counts[item]
         raise InputError(
-            f"{argument}: item {label} is listed {copies[item]} times, but its count is {count}"
+            f"{argument}: {item_label(item, names)} is listed {copies[item]} times, "
+            f"but its count is {count}"
         )
-    if int(form.costs @ copies) > form.budget:
-        cost = sum(np.asarray(instance.costs)[positions].tolist())
-        raise InputError(
-            f"{argument}: the plan costs {cost}, which is more than the budget of {instance.budget}"
-        )
+    if form.protected is not None and (taken := form.protected & (copies > 0)).any():
+        raise InputError(f"{argument}: {item_label(taken.argmax(), names)} is protected")
+    if form.required is not None:
+        required = form.copies_of(form.required)
+        if not add_required and (missing := copies < required).any():
+            raise InputError(
+                f"{argument}: {item_label(missing.argmax(), names)} is required, "
+                "so the plan must list every copy of it"
+            )
+        copies = np.maximum(copies, required)
+    for at, spent in enumerate((form.cost_rows @ copies).tolist()):
+        if spent > form.budgets[at]:
+            raise InputError(f"{argument}: the plan costs {overspending(instance, at, copies)}")
     return copies
 
 
-def _positions(instance: Instance, entries: list[int | str], argument: str) -> list[int]:
-    size = len(instance)
+def checked_mask(
+    items: Plan | None, argument: str, size: int, names: Names, counts: Ints | None = None
+) -> Mask | None:
+    """The items that `protected` or `required` marks, or None if there are none."""
+    if items is None:
+        return None
+    copies = _listed_copies(items, argument, size, names, None)
+    if copies[:2].sum() == size > 2 and (copies > (1 if counts is None else counts)).any():
+        raise InputError(
+            f"{argument}: a 0 or 1 for each item would be read as positions; "
+            "for a mask, use True and False"
+        )
+    return copies > 0 if copies.any() else None
+
+
+def item_label(position: Any, names: Names) -> str:
+    return f"item {position if names is None else repr(names[position])}"
+
+
+def overspending(instance: Instance, at: int, copies: Ints) -> str:
+    """The end of a message: what the plan costs, and the budget that it breaks."""
+    cost = plain_number(cost_of_plan(np.atleast_2d(instance.costs)[at], copies))
+    if not isinstance(instance.budget, tuple):
+        return f"{cost}, which is more than the budget of {instance.budget}"
+    label = f"[{at}]" if instance.budget_names is None else f" {instance.budget_names[at]!r}"
+    return f"{cost} in budget{label}, which is more than its {instance.budget[at]}"
+
+
+def _listed_copies(plan: Any, argument: str, size: int, names: Names, counts: Ints | None) -> Ints:
+    """How often each item is listed. A mask lists every copy."""
+    # A pandas Series would answer to `interdicted` if that were one of its labels.
+    given = plan if isinstance(plan, Iterable) else getattr(plan, "interdicted", plan)
+    is_list = isinstance(given, Iterable) and getattr(given, "ndim", 1) == 1
+    if isinstance(given, str | bytes) or not is_list:
+        raise InputError(
+            f"{argument}: expected a list of item positions or names, but got {brief(plan)}"
+        )
+    entries = given.tolist() if isinstance(given, np.ndarray) else list(given)
+    kinds = set(map(type, entries))
+    if kinds and kinds <= {bool, np.bool_}:
+        if len(entries) != size:
+            raise InputError(
+                f"{argument}: expected an item's position or name, or a mask of length {size}, "
+                f"but got a mask of length {len(entries)}"
+            )
+        return np.array(entries, np.int64) * (1 if counts is None else counts)
+    if kinds != {int} or min(entries) < 0 or max(entries) >= size:
+        entries = _positions(entries, argument, size, names)
+    return np.bincount(np.array(entries, np.int64), minlength=size)
+
+
+def _positions(entries: list[Any], argument: str, size: int, names: Names) -> list[int]:
     by_name: dict[str, list[int]] = {}
     if any(isinstance(entry, str) for entry in entries):
-        for position, name in enumerate(instance.names or ()):
+        for position, name in enumerate(names or ()):
             by_name.setdefault(name, []).append(position)
 
     def position_of(index: int, entry: object) -> int:

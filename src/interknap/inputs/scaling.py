@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from interknap.errors import InputError
-from interknap.inputs.checks import Number, Row, exact
+from interknap.inputs.checks import SHORT_ROW, Number, Row, exact, narrowed
 from interknap.inputs.common_unit import simplest_between
 from interknap.inputs.integer_form import MAX_TOTAL
 from interknap.inputs.units import (
@@ -27,10 +27,16 @@ from interknap.inputs.units import (
     total_of,
 )
 from interknap.inputs.warning import warn
-from interknap.runtime.arrays import Ints
+from interknap.runtime.arrays import Ints, Mask
+
+# Other solvers read numbers from 1e20 up as infinite, and 1e30 is the customary one.
+_NEVER_FROM, _CUSTOMARY_NEVER = 1e20, 1e30
+_NEVER_RATIO = 1e9
 
 
 def scaled_profits(row: Row, counts: Ints | None) -> Multiples:
+    if (min(row.tolist(), default=0) if len(row) <= SHORT_ROW else row.min()) < 0:
+        row = narrowed(np.maximum(row, 0))  # such an item is never packed
     multiples = exact_multiples(row, counts)
     if multiples is None:
         if is_whole(row):
@@ -40,12 +46,23 @@ def scaled_profits(row: Row, counts: Ints | None) -> Multiples:
     return multiples
 
 
+def prohibitive(costs: Row) -> Mask:
+    """The costs that plainly mean "never": huge, and not just because the row's unit is tiny."""
+    if costs.dtype == np.int64:
+        return np.zeros(len(costs), np.bool_)
+    values = costs.astype(np.float64)
+    least = values[values > 0].min(initial=math.inf)
+    if least == _CUSTOMARY_NEVER and not ((values > least) & (values < math.inf)).any():
+        return values > 0
+    return (values >= _NEVER_FROM) & (values / _NEVER_RATIO >= least)
+
+
 def scaled_costs(
-    row: Row, multiples: Multiples | None, budget: Number, counts: Ints | None
+    row: Row, multiples: Multiples | None, budget: Number, counts: Ints | None, field: str
 ) -> tuple[Ints, int]:
     """`multiples` is the row's exact form, if it has one, which all budgets share."""
     if multiples is None:
-        multiples, limit = _clipped(row, budget, counts, "costs")
+        multiples, limit = _clipped(row, budget, counts, field)
     else:
         limit = _in_units(budget, multiples)
     return multiples.whole, math.floor(limit)
@@ -53,6 +70,8 @@ def scaled_costs(
 
 def scaled_weights(row: Row, capacity: Number, counts: Ints | None, field: str) -> tuple[Ints, int]:
     multiples = exact_multiples(row, counts)
+    if multiples is None and capacity == math.inf:
+        return np.zeros(len(row), np.int64), 0
     if multiples is None:
         multiples, limit = _clipped(row, capacity, counts, field)
     else:
@@ -74,6 +93,8 @@ def _in_units(limit: Number, multiples: Multiples) -> int | Fraction:
     """A budget or capacity in the row's units, at most its total, and rid of rounding noise."""
     if type(limit) is int and not multiples.noise and multiples.unit == 1:
         return min(limit, multiples.total)
+    if limit == math.inf:
+        return multiples.total
     units = exact(limit) / multiples.unit
     noise = multiples.noise + _noise_of(limit)
     if noise and units < multiples.total:
@@ -98,7 +119,9 @@ def _clipped(
     row: Row, limit: Number, counts: Ints | None, field: str
 ) -> tuple[Multiples, int | Fraction]:
     """Scale only the numbers within the limit. The size of the others does not matter."""
-    if row.dtype == np.float64:
+    if limit == math.inf:
+        over = prohibitive(row)
+    elif row.dtype == np.float64:
         over = row > float(limit)
     elif row.dtype == np.int64:
         over = row > math.floor(exact(limit))

@@ -9,10 +9,11 @@ class Problem(NamedTuple):
     """One entry per copy of an item, in writable C-contiguous arrays that nobody writes to.
 
     Every profit is positive, every item costs something in some budget, and every item fits alone.
-    A weight may be zero and a cost may exceed its budget. Each row adds up to less than
-    `MAX_TOTAL`; products may overflow. With one capacity, items are in order of falling profit per
-    weight (weightless ones first), then of falling profit, then of rising cost, so that identical
-    items are neighbours.
+    A weight or a cost may be zero, and a cost may exceed its budget: so it does for a protected
+    item. Each row adds up to less than `MAX_TOTAL`; products may overflow.
+
+    With one capacity, items are in order of falling profit per weight (weightless ones first),
+    then of falling profit, then of rising costs, so that identical items are neighbours.
     """
 
     profits: Ints

@@ -9,7 +9,7 @@ from interknap.instance import Instance
 from interknap.problem.presolve import Presolved
 from interknap.problem.progress import Response
 from interknap.runtime.arrays import Ints, Mask
-from interknap.runtime.kernels import kernel
+from interknap.runtime.kernels import inner, kernel
 
 _ONE_OF_EACH = np.zeros(0, np.int64)
 _ONE_OF_EACH.flags.writeable = False
@@ -20,16 +20,14 @@ def checked_fields(
 ) -> dict[str, Any]:
     """The fields of an `Evaluation`."""
     form = instance.integers
-    problem, positions, costless = presolved
+    problem, positions, fixed = presolved
     copies = np.zeros((2, len(form.profits)), np.int64)
-    lists = np.empty((2, problem.size + len(costless)), np.int64)
-    interdicted, packed = _list_copies(positions, costless, plan, response.packed, copies, lists)
+    lists = np.empty((2, problem.size + len(fixed)), np.int64)
+    interdicted, packed = _list_copies(positions, fixed, plan, response.packed, copies, lists)
     counts = _ONE_OF_EACH if form.counts is None else form.counts
-    capacities = np.array(form.capacities, np.int64)
-    profit = _profit_if_feasible(
-        form.profits, form.weights, form.costs, counts, form.budget, capacities, copies
-    )
-    if not profit == response.profit <= response.ceiling:
+    limits = np.array(form.capacities + form.budgets, np.int64)
+    profit = _profit_if_feasible(form.profits, form.weights, form.cost_rows, counts, limits, copies)
+    if not (profit == response.profit <= response.ceiling and form.respects_fates(copies[0])):
         raise AssertionError("the answer failed its last check; please report this")
     return {
         "interdicted": tuple(lists[0, :interdicted].tolist()),
@@ -50,11 +48,11 @@ def in_units(amount: int, unit: Fraction) -> int | float:
 
 @kernel
 def _list_copies(
-    positions: Ints, costless: Ints, plan: Mask, packed: Mask, copies: Ints, lists: Ints
+    positions: Ints, fixed: Ints, plan: Mask, packed: Mask, copies: Ints, lists: Ints
 ) -> tuple[int, int]:
     """Count and list the interdicted copies (row 0) and the packed ones; return their numbers."""
-    for item in range(len(costless)):
-        copies[0, costless[item]] += 1
+    for item in range(len(fixed)):
+        copies[0, fixed[item]] += 1
     for item in range(len(positions)):
         copies[0, positions[item]] += plan[item]
         copies[1, positions[item]] += packed[item]
@@ -70,23 +68,25 @@ def _list_copies(
 
 @kernel
 def _profit_if_feasible(
-    profits: Ints,
-    weights: Ints,
-    costs: Ints,
-    counts: Ints,
-    budget: int,
-    capacities: Ints,
-    copies: Ints,
+    profits: Ints, weights: Ints, cost_rows: Ints, counts: Ints, limits: Ints, copies: Ints
 ) -> int:
-    """The packing's profit, or −1 if a limit is broken. It uses `capacities` up."""
-    profit = 0
+    """The packing's profit, or −1 if a limit is broken. `limits` is capacities, then budgets."""
+    profit, dimensions = 0, len(weights)
     for item in range(len(profits)):
-        budget -= costs[item] * copies[0, item]
         profit += profits[item] * copies[1, item]
-        if budget < 0 or copies[0, item] + copies[1, item] > (counts[item] if len(counts) else 1):
+        if copies[0, item] + copies[1, item] > (counts[item] if len(counts) else 1):
             return -1
-        for row in range(len(capacities)):
-            capacities[row] -= weights[row, item] * copies[1, item]
-            if capacities[row] < 0:
-                return -1
+    for row in range(dimensions):
+        if _exceeds(weights[row], copies[1], limits[row]):
+            return -1
+    for row in range(len(cost_rows)):
+        if _exceeds(cost_rows[row], copies[0], limits[dimensions + row]):
+            return -1
     return profit
+
+
+@inner
+def _exceeds(row: Ints, copies: Ints, limit: int) -> bool:
+    for item in range(len(row)):
+        limit -= row[item] * copies[item]
+    return limit < 0

@@ -10,6 +10,8 @@ import numpy as np
 from interknap.inputs.integer_form import IntegerForm
 from interknap.knapsack.one.ratios import falling_ratio_order
 from interknap.problem import Problem
+from interknap.problem.binding import binding_rows
+from interknap.problem.budgets import with_plain_budgets
 from interknap.runtime.arrays import Ints, Mask
 from interknap.runtime.kernels import kernel
 
@@ -20,11 +22,13 @@ class Presolved(NamedTuple):
     problem: Problem
     positions: Ints
     """The user's position of each item of the problem."""
-    costless: Ints
-    """Positions, once per copy, that the leader interdicts in any case, since that is free."""
+    fixed: Ints
+    """Positions, once per copy, that every plan takes: required, or free in every budget left."""
 
     def problem_plan(self, copies: Ints) -> Mask:
         """The plan that interdicts `copies[i]` copies of the user's item i."""
+        if np.bincount(self.positions, minlength=1).max() <= 1:
+            return copies[self.positions] > 0
         order = np.argsort(self.positions, kind="stable")
         positions = self.positions[order]
         earlier_copies = np.arange(len(order)) - np.searchsorted(positions, positions)
@@ -34,33 +38,55 @@ class Presolved(NamedTuple):
 
 
 def presolve(form: IntegerForm) -> Presolved:
-    """Drop items that the follower never packs and capacities that cannot bind; sort the rest."""
-    if form.counts is None and len(form.capacities) == 1 and len(form.profits) <= _FEW_ITEMS:
+    """Drop items that the follower never packs and limits that cannot bind; sort the rest."""
+    if form.protected is None and form.required is None and len(form.budgets) == 1:
+        return _presolve_plain(form)
+    presolved = _presolve_plain(with_plain_budgets(form))
+    if form.required is None:
+        return presolved
+    required = _once_per_copy(form.copies_of(form.required))
+    return presolved._replace(fixed=np.concatenate([presolved.fixed, required]))
+
+
+def presolve_response(form: IntegerForm, copies: Ints) -> Presolved:
+    """The follower's problem once `copies[i]` copies of each item i are interdicted."""
+    left = (1 if form.counts is None else form.counts) - copies
+    # Unit costs, since the free items would be interdicted too.
+    unit_costs = np.ones((1, len(copies)), np.int64)
+    presolved = _presolve_plain(form._replace(counts=left, cost_rows=unit_costs, budgets=(0,)))
+    return presolved._replace(fixed=_once_per_copy(copies))
+
+
+def _once_per_copy(copies: Ints) -> Ints:
+    items = copies.nonzero()[0]
+    return np.repeat(items, copies[items])
+
+
+def _presolve_plain(form: IntegerForm) -> Presolved:
+    """It keeps every budget, and ignores the fates."""
+    is_plain = len(form.capacities) == 1 == len(form.budgets)
+    if is_plain and form.counts is None and len(form.profits) <= _FEW_ITEMS:
         presolved = _presolve_few(form)
         if presolved is not None:
             return presolved
-    useful = form.profits > 0
-    for row, capacity in zip(form.weights, form.capacities, strict=True):
-        useful &= row <= capacity
-    positions = useful.nonzero()[0]
-    if form.counts is not None:
-        positions = np.repeat(positions, form.counts[positions])
-    paid = form.costs[positions] > 0
-    costless, positions = positions[~paid], positions[paid]
+    useful = form.useful_items()
+    paid = form.cost_rows.any(axis=0)
+    costless = _once_per_copy(form.copies_of(useful & ~paid))
+    positions = _once_per_copy(form.copies_of(useful & paid))
 
     weights, capacities = form.weights, np.array(form.capacities, np.int64)
     if len(capacities) > 1:
-        rows = _binding_rows(weights[:, positions], form.capacities)
+        loads = weights[:, positions]
+        rows = binding_rows(loads, loads.sum(axis=1), form.capacities)
         weights, capacities = weights[rows], capacities[rows]
     if len(capacities) == 1:
-        profits = form.profits[positions]
-        order = falling_ratio_order(profits, weights[0][positions], -profits, form.costs[positions])
-        positions = positions[order]
+        profits, costs = form.profits[positions], form.cost_rows[:, positions]
+        positions = positions[falling_ratio_order(profits, weights[0][positions], -profits, *costs)]
     problem = Problem(
         form.profits[positions],
         weights.take(positions, axis=1),
-        form.costs[None, positions],
-        np.array([form.budget], np.int64),
+        form.cost_rows.take(positions, axis=1),
+        np.array(form.budgets, np.int64),
         capacities,
     )
     return Presolved(problem, positions, costless)
@@ -68,14 +94,14 @@ def presolve(form: IntegerForm) -> Presolved:
 
 def _presolve_few(form: IntegerForm) -> Presolved | None:
     """The same for one capacity, where the many NumPy calls would take longer than the solve."""
-    weights, capacity = form.weights[0], form.capacities[0]
+    weights, costs, capacity = form.weights[0], form.cost_rows[0], form.capacities[0]
     nearly_sorted = (weights / (form.profits + 1e-30)).argsort()
     rows = np.empty((5, len(weights)), np.int64)
-    size, costless = _select(form.profits, weights, form.costs, capacity, nearly_sorted, rows)
+    size, costless = _select(form.profits, weights, costs, capacity, nearly_sorted, rows)
     if size < 0:
         return None
     capacities = np.array(form.capacities, np.int64)
-    budgets = np.array([form.budget], np.int64)
+    budgets = np.array(form.budgets, np.int64)
     problem = Problem(rows[0, :size], rows[1:2, :size], rows[2:3, :size], budgets, capacities)
     return Presolved(problem, rows[3, :size], rows[4, :costless])
 
@@ -113,26 +139,3 @@ def _select(
         item = rows[3, place]
         rows[0, place], rows[1, place], rows[2, place] = profits[item], weights[item], costs[item]
     return size, costless
-
-
-def _binding_rows(weights: Ints, capacities: tuple[int, ...]) -> list[int]:
-    """The rows that hold fewer than all items and that no other row implies; at least one."""
-    rows = [row for row, total in enumerate(weights.sum(axis=1)) if total > capacities[row]]
-    if not rows:
-        return [0]
-    if max(capacities) ** 2 >= 2**63:
-        weights = weights.astype(object)
-
-    def implies(tight: int, loose: int) -> bool:
-        # Each item takes at least as large a share of the tight capacity. A few items mostly tell.
-        return all(
-            (
-                weights[tight, part] * capacities[loose] >= weights[loose, part] * capacities[tight]
-            ).all()
-            for part in (slice(32), slice(32, None))
-        )
-
-    for row in rows[::-1]:
-        if any(other != row and implies(other, row) for other in rows):
-            rows.remove(row)
-    return rows

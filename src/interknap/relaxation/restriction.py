@@ -28,8 +28,8 @@ def restricted_bound(problem: Problem, progress: Progress) -> int:
         IntegerForm(
             profits=problem.profits,
             weights=weights[None, :],
-            costs=problem.costs,
-            budget=problem.budget,
+            cost_rows=problem.cost_rows,
+            budgets=tuple(problem.budgets.tolist()),
             capacities=(_WHOLE,),
             counts=None,
             profit_unit=Fraction(1),

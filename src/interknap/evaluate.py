@@ -1,0 +1,29 @@
+"""The follower's best response to a plan that the user gives."""
+
+import numpy as np
+
+from interknap.inputs.options import checked_time_limit
+from interknap.inputs.plans import Plan, interdicted_copies
+from interknap.instance import Instance, checked_instance
+from interknap.problem.follower import respond
+from interknap.problem.postsolve import checked_fields
+from interknap.problem.presolve import presolve_response
+from interknap.result import Evaluation
+from interknap.runtime.clock import Clock
+
+
+def evaluate(
+    instance: Instance, interdicted: Plan, *, time_limit: float | None = 60.0
+) -> Evaluation:
+    """The follower's best response to a plan.
+
+    The plan is positions or names, once per copy, a boolean mask, or a result. It is within every
+    budget, and holds all required items and no protected one. If the time limit cuts the
+    follower's knapsack short, `value_is_exact` is false.
+    """
+    clock = Clock(checked_time_limit(time_limit))
+    copies = interdicted_copies(checked_instance(instance), interdicted, "interdicted")
+    presolved = presolve_response(instance.integers, copies)
+    nothing = np.zeros(presolved.problem.size, np.bool_)
+    response = respond(presolved.problem, nothing, clock)
+    return Evaluation(**checked_fields(instance, presolved, nothing, response))
