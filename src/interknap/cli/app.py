@@ -8,15 +8,14 @@ from interknap import __version__
 from interknap.cli import console
 from interknap.cli.batch import batch
 from interknap.cli.convert import convert
-from interknap.cli.ctrl_c import watching_ctrl_c
 from interknap.cli.evaluate import evaluate
 from interknap.cli.generate import generate
 from interknap.cli.solve import solve
+from interknap.cli.stops import stopped_status, was_stopped, watching_for_stops
 from interknap.cli.sweep import sweep
 from interknap.errors import InputError
 
 BAD_INPUT = 2
-INTERRUPTED = 130
 
 
 class _CommandsInOrder(click.Group):
@@ -41,17 +40,19 @@ def app() -> None:
 
 def run(arguments: Sequence[str]) -> int:
     """Run a command line and return its exit status."""
-    with console.plain_messages(), watching_ctrl_c() as presses:
+    with console.plain_messages(), watching_for_stops():
         try:
-            return app.main(list(arguments), "interknap", standalone_mode=False) or 0
+            # Given a list, Click expands no wildcards on Windows, so names reach us as typed.
+            status = app.main(list(arguments), "interknap", standalone_mode=False)
+            return status or (stopped_status() if was_stopped() else 0)
         except click.ClickException as error:
             error.show()
             return BAD_INPUT
         except (KeyboardInterrupt, Exception) as error:
             # Libraries turn Ctrl-C into errors of their own, for example during an import.
-            if presses or isinstance(error, KeyboardInterrupt | click.Abort):
+            if was_stopped() or isinstance(error, KeyboardInterrupt | click.Abort):
                 console.say("Interrupted.")
-                return INTERRUPTED
+                return stopped_status()
             if not isinstance(error, InputError | OSError | MemoryError):
                 raise
             console.say(f"Error: {console.describe(error)}")

@@ -16,6 +16,7 @@ from interknap.cli import console
 from interknap.cli.flags import solver_flags, take_solver_arguments
 from interknap.cli.live import progress_bar
 from interknap.cli.reading import read_arguments, reading_options
+from interknap.cli.stops import stopped_status
 from interknap.errors import InputError
 
 if TYPE_CHECKING:
@@ -66,7 +67,7 @@ def batch(
         if not counts:
             raise
         console.say(f"Interrupted: {counts[-1]:,} saved in {output}. The same command goes on.")
-        return 130
+        return stopped_status()
 
     failures = [row for row in rows if row["status"] == "error"]
     for row in failures[:_LISTED_FAILURES]:
@@ -104,6 +105,4 @@ def _cluster(address: str) -> Iterator[Executor]:
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: cannot connect to {address}: {error}") from None
     with client:
-        if not client.nthreads():
-            console.say(f"Waiting for a worker; start one with: dask worker {address}")
         yield client.get_executor(pure=False)

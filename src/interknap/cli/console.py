@@ -1,8 +1,10 @@
 """Results go to standard output, and one-line messages to standard error."""
 
+import errno
 import io
 import logging
 import os
+import stat
 import sys
 import warnings
 from collections.abc import Iterator
@@ -13,16 +15,32 @@ _COMPILING = "Compiling for this machine; this takes some seconds, normally only
 
 
 def show(text: str) -> None:
-    """Print a result. A reader that has left, as `head` does, is no error."""
-    with suppress(BrokenPipeError):
+    """Print a result."""
+    with reader_may_leave():
         _write(sys.stdout, text)
+
+
+@contextmanager
+def reader_may_leave() -> Iterator[None]:
+    """A reader of standard output that has left, as `head` does, is no error."""
+    try:
+        yield
+    except OSError as error:
+        is_file = _is_a_file(sys.stdout)
+        _discard(sys.stdout)
+        # Windows reports a closed pipe as an invalid argument, and a closed terminal is EIO.
+        closed = (errno.EPIPE, errno.EINVAL if sys.platform == "win32" else errno.EIO)
+        if error.errno not in closed or is_file:
+            raise
 
 
 def say(message: str) -> None:
     """Print a message, which may quote untrusted text."""
     plain = "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in message)
-    with suppress(OSError):
+    try:
         _write(sys.stderr, plain)
+    except OSError:
+        _discard(sys.stderr)
 
 
 def describe(error: BaseException) -> str:
@@ -34,15 +52,21 @@ def describe(error: BaseException) -> str:
 
 
 def _write(stream: TextIO | None, text: str) -> None:
-    if stream is None:
-        return
-    try:
+    if stream is not None:
         stream.write(text + "\n")
         stream.flush()
-    except OSError:
-        # Otherwise Python would try the same write again at exit, and complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-        raise
+
+
+def _is_a_file(stream: TextIO) -> bool:
+    with suppress(OSError):
+        return stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
+    return False
+
+
+def _discard(stream: TextIO) -> None:
+    """Otherwise Python would try the failed write again at exit, and complain."""
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 class _CompileNotice(logging.Handler):

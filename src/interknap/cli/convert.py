@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from interknap.cli import console
 from interknap.cli.reading import load, reading_options
 
 
@@ -19,7 +20,6 @@ def convert(source: str, target: str, to: str | None, **reading: Any) -> None:
     .aux file. A warning names whatever that format cannot hold. - is standard input or output.
     """
     from interknap.formats import files_of, write
-    from interknap.formats.safe_text import terminal_safe
     from interknap.formats.writer import files_written
     from interknap.formats.writing import check_target
 
@@ -27,7 +27,8 @@ def convert(source: str, target: str, to: str | None, **reading: Any) -> None:
     for path in targets:
         check_target(path, [source, *files_of(source, reading["aux"])])
     instance = load(source, reading)
-    write(instance, target, format=to)
+    with console.reader_may_leave():
+        write(instance, target, format=to)
     if target != "-":
         items = f"{len(instance):,} item{'s' * (len(instance) != 1)}"
-        click.echo(terminal_safe(f"Wrote {items} to {' and '.join(map(str, targets))}."), err=True)
+        console.say(f"Wrote {items} to {' and '.join(map(str, targets))}.")

@@ -1,48 +1,100 @@
-"""Hand over a result, so that no failure on the way loses it."""
+"""Hand over an answer in each form that was asked for, so that no failure loses the others."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from interknap.cli import console
-from interknap.cli.ctrl_c import holding_ctrl_c
 from interknap.errors import InputError
-from interknap.formats import files_of
-from interknap.formats.results import check_result_path
-from interknap.formats.writing import check_target
+
+if TYPE_CHECKING:
+    from interknap.instance import Instance
+    from interknap.result import Evaluation
+
+NOT_WRITTEN = 2
 
 
-def check_targets(
-    file: str,
-    aux: str | None,
-    output: str | None,
-    report: str | None,
-    *,
-    rows: int = 0,
-    plan: str | None = None,
-) -> None:
-    """Refuse what could not be saved now, rather than after a long solve."""
-    if output is None and report is None:
-        return
-    inputs = [file] if file == "-" else list(map(str, files_of(file, aux)))
-    inputs += [] if plan is None else [plan]
-    if output is not None:
-        check_result_path(output, rows)
-        check_target(output, inputs)
-    if report is not None:
-        if Path(report).suffix.lower() not in (".html", ".htm"):
-            raise InputError(f"--report: expected a name that ends in .html, but got {report!r}")
-        check_target(report, inputs)
+class Delivery:
+    """Takes `--json`, `--output` and `--report` out of a command's flags."""
 
+    def __init__(self, file: str, flags: dict[str, Any]) -> None:
+        self._file, self._aux = file, flags["aux"]
+        self._as_json: bool = flags.pop("as_json")
+        self.output: str | None = flags.pop("output")
+        self.report: str | None = flags.pop("report", None)
+        self.status = 0
 
-def deliver(text: Callable[[], str], output: str | None, save: Callable[[str], None]) -> None:
-    """Save and print. Each happens even if the other fails, or if Ctrl-C is pressed once."""
-    with holding_ctrl_c():
-        if output == "-":  # standard output then holds only the saved form
-            return save(output)
+    def check(self, *, rows: int = 0, plan: str | None = None) -> None:
+        """Refuse what could not be saved now, rather than after a long solve."""
+        if self.output is None and self.report is None:
+            return
+        from interknap.formats import files_of
+        from interknap.formats.results import check_result_path
+        from interknap.formats.writing import check_target
+
+        inputs = ["-"] if self._file == "-" else list(map(str, files_of(self._file, self._aux)))
+        inputs += [] if plan is None else [plan]
+        if self.output is not None:
+            check_result_path(self.output, rows)
+            check_target(self.output, inputs)
+        if self.report is not None:
+            if Path(self.report).suffix.lower() not in (".html", ".htm"):
+                raise InputError(
+                    f"--report: expected a name that ends in .html, but got {self.report!r}"
+                )
+            check_target(self.report, inputs)
+
+    def give(
+        self, text: Callable[[], str], fields: Callable[[], object], save: Callable[[str], None]
+    ) -> None:
+        """Save the answer, then print its `text`, or its `fields` as JSON."""
+        if self.output == "-":  # standard output then holds only the saved form
+            with self._attempt("standard output"), console.reader_may_leave():
+                save("-")
+            return
+        saved = False
         try:
-            if output is not None:
-                save(output)
+            if self.output is not None:
+                with self._attempt(self.output):
+                    save(self.output)
+                    saved = True
         finally:
-            console.show(text())
-        if output is not None:
-            console.say(f"Saved the result in {output}")
+            with self._attempt("standard output"):
+                console.show(json.dumps(fields()) if self._as_json else text())
+        if saved:
+            console.say(f"Saved the result in {self.output}")
+
+    def give_plan(self, instance: Instance, plan: Evaluation) -> None:
+        def text() -> str:
+            from interknap.cli.text import plan_text
+
+            return plan_text(instance, plan)
+
+        def save(path: str) -> None:
+            from interknap.formats.results import save_result
+
+            save_result(instance, plan, path)
+
+        self.give(text, plan.to_dict, save)
+
+    def give_report(self, instance: Instance, answer: Any, **parts: Any) -> None:
+        if self.report is not None:
+            with self._attempt(self.report):
+                from interknap.report.page import write_report
+
+                write_report(instance, answer, self.report, title=Path(self._file).name, **parts)
+                console.say(f"Saved the report in {self.report}")
+
+    @contextmanager
+    def _attempt(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, OSError, MemoryError) as error:
+            cause = console.describe(error)
+            place = "" if place in cause else f"{place}: cannot be written: "
+            console.say(f"Error: {place}{cause}")
+            self.status = NOT_WRITTEN

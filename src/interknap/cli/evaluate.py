@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import csv
-import json
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from interknap.cli.delivery import Delivery
 from interknap.cli.flags import json_flag, output_flag
 from interknap.cli.reading import load, reading_options
+from interknap.cli.stops import answer_of
 from interknap.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,14 +34,8 @@ _MOST_NAMES_TO_COMPARE = 10_000
 @output_flag
 @reading_options
 def evaluate(
-    file: str,
-    interdict: tuple[str, ...],
-    plan: str | None,
-    time_limit: float,
-    as_json: bool,
-    output: str | None,
-    **reading: Any,
-) -> None:
+    file: str, interdict: tuple[str, ...], plan: str | None, time_limit: float, **flags: Any
+) -> int:
     """Show the follower's best response to a given plan.
 
     FILE is an instance, as for solve. The plan must be within the budget, if there is one.
@@ -48,20 +43,15 @@ def evaluate(
     if bool(interdict) == (plan is not None):
         raise click.UsageError("give the plan with either --interdict NAMES or --plan FILE")
     import interknap
-    from interknap.cli.delivery import check_targets, deliver
-    from interknap.cli.text import plan_text
-    from interknap.formats.results import save_result
     from interknap.formats.saved_plans import read_plan
 
-    instance = load(file, reading, default_budget="100%")
-    check_targets(file, reading["aux"], output, None, rows=len(instance), plan=plan)
+    delivery = Delivery(file, flags)
+    instance = load(file, flags, default_budget="100%")
+    delivery.check(rows=len(instance), plan=plan)
     entries = _entries(instance, interdict) if plan is None else read_plan(plan, instance)
-    answer = interknap.evaluate(instance, entries, time_limit=time_limit)
-    deliver(
-        lambda: json.dumps(answer.to_dict()) if as_json else plan_text(instance, answer),
-        output,
-        lambda path: save_result(instance, answer, path),
-    )
+    answer = answer_of(lambda: interknap.evaluate(instance, entries, time_limit=time_limit))
+    delivery.give_plan(instance, answer)
+    return delivery.status
 
 
 def _entries(instance: Instance, lists: tuple[str, ...]) -> list[int | str]:

@@ -41,6 +41,7 @@ def generate(kind: str, items: int, output: str, **flags: Any) -> None:
     import interknap
 
     given = {name: value for name, value in flags.items() if value is not None}
-    interknap.write(interknap.generate(kind, items, **given), output)
+    with console.reader_may_leave():
+        interknap.write(interknap.generate(kind, items, **given), output)
     if output != "-":
         console.say(f"Saved the instance in {output}")

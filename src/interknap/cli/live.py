@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -49,13 +49,16 @@ class _Display:
         if self._bar:
             columns += progress.BarColumn(), progress.MofNCompleteColumn()
             columns.append(progress.TimeRemainingColumn())
-        with progress.Progress(
-            *columns,
-            console=Console(stderr=True),
-            transient=True,
-            auto_refresh=False,
-            redirect_stdout=False,
-        ) as line:
+        with (
+            suppress(OSError),
+            progress.Progress(  # the terminal may be gone
+                *columns,
+                console=Console(stderr=True),
+                transient=True,
+                auto_refresh=False,
+                redirect_stdout=False,
+            ) as line,
+        ):
             task = line.add_task(**self.news)
             while not self._over.wait(0.15):
                 line.update(task, refresh=True, **self.news)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from interknap.cli import console
 from interknap.errors import InputError
 
 if TYPE_CHECKING:
@@ -76,7 +77,6 @@ def load(
     """Read an instance, and say on standard error how the file was understood."""
     from interknap.formats.fields import Settings
     from interknap.formats.reader import read_with_notes
-    from interknap.formats.safe_text import terminal_safe
 
     given = read_arguments(reading).get
     settings = Settings(*map(given, Settings._fields))
@@ -84,5 +84,5 @@ def load(
         file, settings, given("format"), given("budget"), given("capacity"), default_budget
     )
     for note in notes:
-        click.echo(terminal_safe(note), err=True)
+        console.say(note)
     return instance
