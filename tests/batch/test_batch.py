@@ -20,6 +20,7 @@ def jobs_run(folder, paths=None, **options):
     return executor.jobs
 
 
+@pytest.mark.filterwarnings("ignore:.*the old table is saved")
 def test_a_rerun_redoes_only_what_changed(folder):
     assert jobs_run(folder) == 40
     folder.assert_solved()
@@ -34,6 +35,46 @@ def test_a_rerun_redoes_only_what_changed(folder):
     assert jobs_run(folder, budget=0) == 41
     assert {(row["budget"], row["options"]) for row in folder.rows()} == {("0", "budget=0")}
     assert jobs_run(folder, gap=1e-9) == 41
+
+
+@pytest.mark.filterwarnings("error")
+def test_only_unproved_rows_are_redone_under_other_limits(folder):
+    slow = folder.add_slow("slow.json")
+    jobs_run(folder, sorted(folder.values), budget="10%", time_limit=1e5, memory_limit="1GB")
+    proved = folder.rows()
+    for limits in ({"time_limit": 0}, {"time_limit": 1e-7, "memory_limit": "3GB"}):
+        assert jobs_run(folder, budget="10%", **limits) == 1
+    assert [row for row in folder.rows() if row["file"] != str(slow)] == proved
+    slow.unlink()
+    moved = shutil.move(folder.path, folder.path.with_name("moved"))
+    assert jobs_run(folder, moved, budget="10%", time_limit=None) == 0
+
+
+def test_the_table_is_copied_before_proved_rows_are_replaced(folder):
+    folder.output = folder.path / "rows.csv"
+    jobs_run(folder)
+    first = folder.output.read_bytes()
+    with pytest.warns(UserWarning, match=r"1 proved row will be replaced.*rows\.old1\.csv"):
+        jobs_run(folder, folder.path / "small1.ki", budget=0)
+    with pytest.warns(UserWarning, match=r"39 proved rows.*rows\.old1\.csv"):
+        assert jobs_run(folder, budget=0) == 39
+    second = folder.output.read_bytes()
+    with pytest.warns(UserWarning, match=r"40 proved rows.*rows\.old2\.csv"):
+        assert jobs_run(folder, method="relaxation") == 40
+    copies = sorted(folder.path.glob("rows.old*"))
+    assert [copy.read_bytes() for copy in copies] == [first, second]
+
+
+def test_wildcards_are_expanded_and_never_take_a_batch_table(folder, monkeypatch):
+    folder.put("small[1].ki", generate("circle", 5, seed=1))
+    monkeypatch.chdir(folder.path)
+    folder.output = folder.path / "rows.csv"
+    assert jobs_run(folder, "small[1].ki") == 1
+    assert [row["file"] for row in folder.rows()] == ["small[1].ki"]
+    assert jobs_run(folder, "small?.ki") == 10
+    assert jobs_run(folder, ["*", "rows.csv"]) == 30
+    with pytest.raises(InputError, match=r"no instance file was found in: \*\.mps"):
+        jobs_run(folder, "*.mps")
 
 
 def test_rows_read_back_as_they_were_returned(folder):
@@ -89,6 +130,7 @@ def test_other_files_in_a_folder_get_no_row(folder):
     folder.assert_solved()
 
 
+@pytest.mark.filterwarnings("ignore:.*the old table is saved")
 def test_an_aux_file_travels_with_its_model_and_counts_as_content(folder):
     instance = generate("uncorrelated", 8, seed=1)
     folder.put("model.mps", instance)

@@ -30,19 +30,23 @@ def test_the_pool_replaces_a_dead_worker():
         assert isinstance(pool.submit(int, "x").exception(), ValueError)
 
 
-@pytest.mark.parametrize(("stop", "status"), [("SIGKILL", -9), ("SIGINT", 130)])
+@pytest.mark.parametrize(("stop", "status"), [("SIGKILL", -9), ("SIGINT", 130), ("SIGTERM", 143)])
 def test_a_stopped_batch_goes_on_to_the_rows_of_an_unbroken_one(folder, stop, status):
     slow = folder.add_slow("small2x.json")
     arguments = ("batch", folder.path, "--jobs", 1, "--output", folder.output)
-    process = start(*arguments)
+    scratch = folder.path.with_name("scratch")
+    scratch.mkdir()
+    process = start(*arguments, env=os.environ | {"TMPDIR": str(scratch)})
     wait_until(lambda: len(folder.rows()) >= 3)
     workers = psutil.Process(process.pid).children()
     assert "another batch" in call(*arguments).err
-    process.send_signal(getattr(signal, stop))
+    for each in [*workers * (stop == "SIGTERM"), process]:  # as a cluster does
+        each.send_signal(getattr(signal, stop))
     outcome = finish(process)
     assert outcome.status == status
     assert "Traceback" not in outcome.err
     wait_until(lambda: all(map(is_gone, workers)))
+    assert stop == "SIGKILL" or not os.listdir(scratch)
     saved = folder.rows()
     assert 3 <= len(saved) < 40
 
@@ -68,7 +72,7 @@ def test_a_dead_worker_costs_one_row(folder):
 
 @pytest.fixture
 def cluster(tmp_path):
-    """A scheduler and two workers on loopback, in a folder where the instances are not."""
+    """A scheduler on loopback, and a way to add workers, in a folder without the instances."""
     pytest.importorskip("distributed")
     home = tmp_path / "cluster"
     home.mkdir()
@@ -85,8 +89,12 @@ def cluster(tmp_path):
         wait_until(lambda: card.exists() and card.read_text().endswith("}"))
         address = json.loads(card.read_text())["address"]
         worker = [*dask, "worker", address, *local, "--nthreads", "1", "--no-nanny"]
-        processes += [subprocess.Popen(worker, **quiet) for _ in range(2)]
-        yield address, processes[1:]
+
+        def add_worker():
+            processes.append(subprocess.Popen(worker, **quiet))
+            return processes[-1]
+
+        yield address, add_worker
     finally:
         for process in processes:
             process.kill()
@@ -96,7 +104,8 @@ def cluster(tmp_path):
 def test_a_dask_cluster_survives_the_loss_of_a_worker(folder, cluster):
     from distributed import Client
 
-    address, workers = cluster
+    address, add_worker = cluster
+    workers = [add_worker(), add_worker()]
     with Client(address) as client:
         client.wait_for_workers(2, timeout=120)
         slow = [folder.add_slow(f"slow{number}.json") for number in range(2)]
@@ -111,3 +120,22 @@ def test_a_dask_cluster_survives_the_loss_of_a_worker(folder, cluster):
     assert len(found) == len(folder.rows()) == 42
     assert [found.pop(str(file))["status"] for file in slow] == ["time_limit"] * 2
     assert {file: int(row["value"]) for file, row in found.items()} == folder.values
+
+
+def test_a_cluster_without_workers_is_reported_and_ctrl_c_frees_one_at_work(folder, cluster):
+    from distributed import Client
+
+    address, add_worker = cluster
+    flags = ("--scheduler", address, "--time-limit", 1000, "--output", folder.output)
+    process = start("batch", folder.add_slow("slow.json"), *flags)
+    assert f"no workers, so the batch waits; start one with: dask worker {address}" in (
+        process.stderr.readline()
+    )
+    add_worker()
+    with Client(address) as client:
+        wait_until(lambda: any(client.call_stack().values()))
+        process.send_signal(signal.SIGINT)
+        assert finish(process).status == 130
+        # The worker has one thread, so this runs only once the job has ended.
+        assert client.submit(abs, -1).result(timeout=200) == 1
+    assert folder.rows() == []

@@ -2,14 +2,16 @@
 
 import inspect
 import os
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from numbers import Integral
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from interknap.batch.cluster import idle_scheduler
 from interknap.batch.files import batch_files
 from interknap.batch.job import Job, Row, Settings, failed_row, packed_job, run_job
 from interknap.batch.ledger import Ledger
@@ -18,10 +20,12 @@ from interknap.errors import InputError
 from interknap.formats import read
 from interknap.formats.source import FilePath
 from interknap.inputs.options import Options, available_cores, checked_options
+from interknap.inputs.warning import warn
 
 # Enough waiting jobs to keep a large cluster busy, without reading every file into memory.
 _MOST_WAITING_JOBS = 1024
 _MOST_WAITING_BYTES = 256 * 10**6
+_SECONDS_BETWEEN_ROLL_CALLS = 2.0
 
 
 def batch(
@@ -35,11 +39,13 @@ def batch(
 ) -> list[Row]:
     """Solve files, and the instances in folders, into a CSV file with one row each.
 
-    A file that `output` already holds, with the same content and options, is skipped. A file
-    that cannot be read or solved gets the status `error`, and is tried again by the next run.
+    A file that `output` already holds, with the same content and options, is skipped; a proved
+    row also outlasts a change of `time_limit` or `memory_limit`. Before any proved row is replaced,
+    the table is copied, with a warning. A file that cannot be read or solved gets the status
+    `error`, and is tried again by the next run.
 
     Args:
-        paths: Files and folders.
+        paths: Files, folders, and patterns such as "*.ki".
         output: The CSV file. Its rows for other files are kept.
         jobs: How many local processes solve at once; by default, one per core.
         executor: Runs the jobs instead. Its workers need this package, but no shared disk.
@@ -59,6 +65,7 @@ def batch(
 
     with Ledger(output) as ledger, ExitStack() as pools:
         todo = [file for file in files if not _is_done(file, settings, ledger)]
+        ledger.keep_proofs_of(todo)
         finished = len(files) - len(todo)
         report(finished, len(files))
         if executor is None:
@@ -94,7 +101,7 @@ def _checked_settings(
 
 def _is_done(file: str, settings: Settings, ledger: Ledger) -> bool:
     try:
-        return not ledger.is_empty() and ledger.claim(file, packed_job(file, settings).fingerprint)
+        return not ledger.is_empty() and ledger.claim(packed_job(file, settings))
     except (InputError, OSError):
         return False
 
@@ -110,7 +117,7 @@ def _rows(
 
     def next_row() -> Row:
         nonlocal waiting_bytes
-        future = _taken(done)
+        future = _taken(done, executor)
         job = waiting.pop(future)
         waiting_bytes -= job.size
         if future.cancelled():
@@ -138,9 +145,16 @@ def _rows(
         yield next_row()
 
 
-def _taken(done: SimpleQueue[Future[Row]]) -> Future[Row]:
+def _taken(done: SimpleQueue[Future[Row]], executor: Executor) -> Future[Row]:
+    roll_call = time.monotonic()
     while True:
-        try:
-            return done.get(timeout=0.25)  # on Windows, Ctrl-C cannot end an endless wait
-        except Empty:
-            pass
+        # On Windows, Ctrl-C cannot end an endless wait.
+        with suppress(Empty):
+            return done.get(timeout=0.25)
+        if time.monotonic() >= roll_call:
+            roll_call = time.monotonic() + _SECONDS_BETWEEN_ROLL_CALLS
+            if address := idle_scheduler(executor):
+                warn(
+                    "the cluster has no workers, so the batch waits; "
+                    f"start one with: dask worker {address}"
+                )

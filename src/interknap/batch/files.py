@@ -1,9 +1,11 @@
 """Which files a batch takes."""
 
+import glob
 import os
 import warnings
 from pathlib import Path
 
+from interknap.batch.ledger import is_ledger
 from interknap.errors import InputError
 from interknap.formats import instance_files
 from interknap.formats.fields import ColumnChoice
@@ -18,16 +20,17 @@ _LISTED = 5
 
 
 def batch_files(paths: list[FilePath], output: FilePath, columns: ColumnChoice | None) -> list[str]:
-    """The named files and the instances in the folders, each once."""
-    check_target(output, [path for path in paths if not os.path.isdir(path)])
+    """The named files and the instances in the folders, each once. No batch's table is one."""
+    named = [match for path in paths for match in _matches(path) if not is_ledger(Path(match))]
+    check_target(output, [path for path in named if not os.path.isdir(path)])
     choice = checked_choice(columns)
     files: dict[str, str] = {}
     skipped = []
-    for path in paths:
+    for path in named:
         is_folder = os.path.isdir(path)
         for file in instance_files(path) if is_folder else [Path(path)]:
             key = os.path.realpath(file)
-            if key == os.path.realpath(output):
+            if key == os.path.realpath(output) or is_ledger(file):
                 continue
             if is_folder and _is_other_table(file, choice):
                 skipped.append(str(file))
@@ -38,6 +41,14 @@ def batch_files(paths: list[FilePath], output: FilePath, columns: ColumnChoice |
     if not any(map(os.path.lexists, files)):
         raise InputError(f"no instance file was found in: {_listed(list(map(str, paths)))}")
     return list(files.values())
+
+
+def _matches(path: FilePath) -> list[FilePath]:
+    """Expand wildcards, which the shells of Windows leave to the program."""
+    if os.path.lexists(path):
+        return [path]
+    pattern = os.path.expanduser(path)
+    return [*sorted(glob.glob(pattern, recursive=True))] or [pattern]
 
 
 def _is_other_table(file: Path, choice: dict[str, list[str]]) -> bool:

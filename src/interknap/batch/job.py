@@ -2,12 +2,14 @@
 
 import hashlib
 import os
+import re
 import tempfile
 import threading
 import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from interknap.batch.cluster import cancellation_check
 from interknap.errors import InputError
 from interknap.formats import files_of, read
 from interknap.inputs.limits import MAX_BYTES
@@ -21,6 +23,7 @@ COLUMNS = (
     *("interdicted", "options", "message", "fingerprint"),
 )
 FAILED = "error"
+PROVED = "optimal"
 _LONGEST_CELL = 32_767  # what a spreadsheet can hold
 
 # Catching warnings changes the state of the whole process, which threads may share.
@@ -41,14 +44,31 @@ class Settings(NamedTuple):
         }
         return " ".join(f"{key}={value}" for key, value in sorted((changed | self.reading).items()))
 
+    def with_limits_of(self, text: str) -> "Settings":
+        """These settings, but with the limits in the text of some others."""
+        defaults = checked_options()
+        seconds = re.search(r"\btime_limit=(inf|\d+\.?\d*(?:e[+-]\d+)?)(?: |$)", text)
+        size = re.search(r"\bmemory_limit=(\d+)(?: |$)", text)
+        solving = self.solving._replace(
+            time_limit=float(seconds[1]) if seconds else defaults.time_limit,
+            memory_limit=int(size[1]) if size else defaults.memory_limit,
+        )
+        return self._replace(solving=solving)
+
 
 class Job(NamedTuple):
     file: str
     contents: dict[str, bytes]
     """By path: the instance, then any aux file."""
     settings: Settings
-    fingerprint: str
-    """Changes with the contents and with the settings."""
+    digests: bytes
+    """The hash of each of the contents."""
+
+    def fingerprint(self, settings: Settings | None = None) -> str:
+        """Changes with the contents, and with the settings: by default, the job's own."""
+        text = str(settings or self.settings).encode(errors="replace")
+        # The prefix keeps spreadsheets from taking the digits for a number.
+        return f"x{hashlib.sha256(text + self.digests).hexdigest()[:20]}"
 
     @property
     def size(self) -> int:
@@ -57,14 +77,12 @@ class Job(NamedTuple):
 
 def packed_job(file: str, settings: Settings) -> Job:
     contents = {}
-    digest = hashlib.sha256(str(settings).encode(errors="replace"))
     for path in files_of(file, settings.reading.get("aux")):
         if path.exists() and not (path.is_file() and path.stat().st_size <= MAX_BYTES):
             raise InputError(f"{path}: expected an ordinary file of at most {MAX_BYTES:,} bytes")
-        contents[str(path)] = content = path.read_bytes()
-        digest.update(hashlib.sha256(content).digest())
-    # The prefix keeps spreadsheets from taking the digits for a number.
-    return Job(file, contents, settings, f"x{digest.hexdigest()[:20]}")
+        contents[str(path)] = path.read_bytes()
+    digests = b"".join(hashlib.sha256(content).digest() for content in contents.values())
+    return Job(file, contents, settings, digests)
 
 
 def run_job(job: Job) -> Row:
@@ -75,7 +93,7 @@ def run_job(job: Job) -> Row:
         instance, remarks = _unpacked(job)
     except InputError as error:
         return failed_row(job.file, job.settings, error)
-    result = solve(instance, **job.settings.solving._asdict())
+    result = solve(instance, on_progress=cancellation_check(), **job.settings.solving._asdict())
     remarks += result.notes
     if not result.value_is_exact:
         remarks.append("The follower's knapsack was cut short, so the value is an upper bound.")
@@ -94,7 +112,7 @@ def run_job(job: Job) -> Row:
         "interdicted": plan if len(plan) <= _LONGEST_CELL else "",
         "options": str(job.settings),
         "message": " ".join(remarks),
-        "fingerprint": job.fingerprint,
+        "fingerprint": job.fingerprint(),
     }
 
 

@@ -2,6 +2,7 @@
 
 Rows are appended one at a time, so a crash can cut off only the last. An outdated row stays until
 its replacement is saved. At the start and the end the file is rewritten with one row per file.
+A proved row is never lost: before one is replaced, the table is copied.
 """
 
 import csv
@@ -12,13 +13,15 @@ import sys
 import time
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from interknap.batch.job import COLUMNS, FAILED, Row
+from interknap.batch.job import COLUMNS, FAILED, PROVED, Job, Row
 from interknap.errors import InputError
 from interknap.formats.safe_text import from_spreadsheet, spreadsheet_safe, terminal_safe
 from interknap.formats.writing import atomic_file
+from interknap.inputs.warning import warn
 
 _NUMBERS = ("value", "lower_bound", "gap", "seconds", "items", "budget")
 _SYNC_SECONDS = 1.0
@@ -29,6 +32,7 @@ class Ledger:
         self._path = Path(path)
         self._rows: dict[str, Row] = {}
         self._by_fingerprint: dict[str, list[str]] = {}
+        self._proved_options: set[str] = set()
         self._synced = time.monotonic()
 
     def __enter__(self) -> "Ledger":
@@ -38,28 +42,56 @@ class Ledger:
                 self._rows[_key(row["file"])] = row
         for key, row in self._rows.items():
             self._by_fingerprint.setdefault(row["fingerprint"], []).append(key)
-        self._rewrite()
+            if row["status"] == PROVED:
+                self._proved_options.add(row["options"])
+        self._write(self._path)
         self._file = self._opened()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._file.close()
-        self._rewrite()
+        self._write(self._path)
 
     def is_empty(self) -> bool:
         return not self._rows
 
-    def claim(self, file: str, fingerprint: str) -> bool:
-        """Whether the file is done. A row follows a file that has moved."""
-        key = _key(file)
+    def claim(self, job: Job) -> bool:
+        """Whether the job is done. A proof holds under any limits, and a row follows its file."""
+
+        def settles(row: Row) -> bool:
+            if row["status"] == PROVED:
+                settings = job.settings.with_limits_of(row["options"])
+                return bool(row["fingerprint"] == job.fingerprint(settings))
+            return row["status"] != FAILED and row["fingerprint"] == job.fingerprint()
+
+        key = _key(job.file)
         if key in self._rows:
-            row = self._rows[key]
-            return row["fingerprint"] == fingerprint and row["status"] != FAILED
-        for old in self._by_fingerprint.get(fingerprint, ()):
-            if old in self._rows and Path(old).name == Path(key).name and not os.path.exists(old):
-                self._rows[key] = self._rows.pop(old) | {"file": file}
-                return True
+            return settles(self._rows[key])
+        for settings in (job.settings, *map(job.settings.with_limits_of, self._proved_options)):
+            for old in self._by_fingerprint.get(job.fingerprint(settings), ()):
+                has_moved = Path(old).name == Path(key).name and not os.path.exists(old)
+                if has_moved and old in self._rows and settles(self._rows[old]):
+                    self._rows[key] = self._rows.pop(old) | {"file": job.file}
+                    return True
         return False
+
+    def keep_proofs_of(self, files: list[str]) -> None:
+        """Copy the table, if these files have proved rows that no earlier copy holds."""
+        rows = [self._rows[key] for key in map(_key, files) if key in self._rows]
+        proved = {_encoded([_cells(row)]) for row in rows if row["status"] == PROVED}
+        if not proved:
+            return
+        for number in count(1):
+            copy = self._path.with_suffix(f".old{number}{self._path.suffix}")
+            if not os.path.lexists(copy):
+                self._write(copy)
+                break
+            if copy.is_file() and proved <= set(copy.read_bytes().splitlines(keepends=True)):
+                break
+        warn(
+            f"the options or the files have changed, so {len(proved):,} proved "
+            f"row{'s' * (len(proved) != 1)} will be replaced; the old table is saved as {copy}"
+        )
 
     def row_of(self, file: str) -> Row:
         return self._rows[_key(file)]
@@ -107,15 +139,24 @@ class Ledger:
             raise refusal from None
         return rows
 
-    def _rewrite(self) -> None:
+    def _write(self, path: Path) -> None:
         rows = sorted(self._rows.values(), key=lambda row: _natural_order(row["file"]))
-        with atomic_file(self._path) as file:
+        with atomic_file(path) as file:
             file.write(_encoded([COLUMNS, *map(_cells, rows)]))
+
+
+def is_ledger(path: Path) -> bool:
+    """Whether a batch wrote this file."""
+    if path.suffix.lower() != ".csv" or not os.path.isfile(path):
+        return False
+    with suppress(OSError), path.open("rb") as file:
+        return file.readline(200).decode("utf-8-sig", "replace").rstrip() == ",".join(COLUMNS)
+    return False
 
 
 def _key(file: str) -> str:
     # Control characters are saved spelled out.
-    return terminal_safe(os.path.realpath(file))
+    return terminal_safe(os.path.normcase(os.path.realpath(file)))
 
 
 def _is_whole(record: list[str]) -> bool:
@@ -128,11 +169,18 @@ def _natural_order(file: str) -> list[str | int]:
 
 
 def _cells(row: Row) -> list[object]:
-    return [row[name] if name in _NUMBERS else spreadsheet_safe(row[name]) for name in COLUMNS]
+    def cell(name: str) -> object:
+        if isinstance(row[name], tuple):  # several budgets
+            return " ".join(map(str, row[name]))
+        return row[name] if name in _NUMBERS else spreadsheet_safe(row[name])
+
+    return list(map(cell, COLUMNS))
 
 
 def _row(cells: list[str]) -> Row:
-    def number(text: str) -> int | float | None:
+    def number(text: str) -> Any:
+        if len(parts := text.split()) > 1:
+            return tuple(map(number, parts))
         return int(text) if text.isdigit() else float(text) if text else None
 
     return {

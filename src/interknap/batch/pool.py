@@ -6,29 +6,25 @@ killed, and runs the caller's script again in each worker. Here a thread feeds e
 
 import logging
 import os
-import pickle
-import subprocess
-import sys
+import signal
+import tempfile
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
-from queue import SimpleQueue
 from typing import Any
 
-_WORKER = (
-    "from interknap.runtime.startup import tune_process; tune_process(); "
-    "from interknap.batch.pool import serve; serve()"
-)
+from interknap.runtime.children import Child, Parent
+
 _compile_log = logging.getLogger("interknap.runtime.kernels")
 
 
 class WorkerPool(ThreadPoolExecutor):
-    """Shutting the pool down ends the jobs that are still running."""
+    """Shutting the pool down ends the jobs that are still running, and clears up after them."""
 
     def __init__(self, size: int) -> None:
         super().__init__(size)
-        self._workers: dict[int, subprocess.Popen[bytes]] = {}
+        self._workers: dict[int, Child] = {}
+        self._scratch = tempfile.TemporaryDirectory(prefix="interknap-", ignore_cleanup_errors=True)
         self._starting = threading.Lock()
         self._closed = False
 
@@ -39,85 +35,50 @@ class WorkerPool(ThreadPoolExecutor):
         with self._starting:
             self._closed = True
         for worker in self._workers.values():
-            worker.kill()
+            worker.close()
         super().shutdown(wait=True, cancel_futures=True)
-        for worker in self._workers.values():
-            _bury(worker)
+        self._scratch.cleanup()
 
     def _call(self, call: object) -> Any:
         worker = self._own_worker()
-        assert worker.stdin is not None and worker.stdout is not None
-        try:
-            pickle.dump(call, worker.stdin)
-            worker.stdin.flush()
-            while (reply := pickle.load(worker.stdout))[0] == "compiling":
-                _compile_log.info(reply[1])
-        except (EOFError, OSError, pickle.UnpicklingError):
-            status = _bury(worker)
-            cause = f"signal {-status}" if status < 0 else f"exit status {status}"
-            raise ChildProcessError(f"the worker process died ({cause})") from None
+        worker.send(call)
+        while (reply := worker.receive())[0] == "compiling":
+            _compile_log.info(reply[1])
         if reply[0] == "raised":
             raise reply[1]
         return reply[1]
 
-    def _own_worker(self) -> subprocess.Popen[bytes]:
+    def _own_worker(self) -> Child:
         thread = threading.get_ident()
         with self._starting:
             if self._closed:
                 raise ChildProcessError("the pool is shut down")
             worker = self._workers.get(thread)
-            if worker is None or worker.poll() is not None:
+            if worker is None or not worker.is_alive():
                 if worker is not None:
-                    _bury(worker)
-                worker = self._workers[thread] = subprocess.Popen(
-                    [sys.executable, "-P", "-c", _WORKER],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    env=os.environ
-                    | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-                    start_new_session=True,  # Ctrl-C is the parent's business
-                )
+                    worker.close()
+                worker = self._workers[thread] = Child(serve, "the worker process")
+                worker.send(self._scratch.name)
             return worker
 
 
-def _bury(worker: subprocess.Popen[bytes]) -> int:
-    worker.kill()
-    for pipe in filter(None, (worker.stdin, worker.stdout)):
-        with suppress(OSError):
-            pipe.close()
-    return worker.wait()
-
-
-def serve() -> None:
-    """The life of a worker: run each call from standard input, and end when that closes."""
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    calls: SimpleQueue[Any] = SimpleQueue()
-
-    def listen() -> None:
-        try:
-            while True:
-                calls.put(pickle.load(sys.stdin.buffer))
-        finally:
-            os._exit(0)  # the parent is gone, so nobody waits for the running job
-
-    def reply(kind: str, content: object) -> None:
-        try:
-            replies.write(pickle.dumps((kind, content)))
-            replies.flush()
-        except OSError:
-            os._exit(0)
+def serve(parent: Parent) -> None:
+    """The life of a worker: run each call that arrives."""
+    # A cluster signals every process of a job. The parent then ends us, with no row as an error.
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
+    tempfile.tempdir = os.environ["TMPDIR"] = parent.receive()
 
     class Forward(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            reply("compiling", record.getMessage())
+            parent.send(("compiling", record.getMessage()))
 
     _compile_log.setLevel(logging.INFO)
     _compile_log.addHandler(Forward())
-    threading.Thread(target=listen, daemon=True).start()
     while True:
-        function, args, kwargs = calls.get()
+        function, args, kwargs = parent.receive()
         try:
-            reply("returned", function(*args, **kwargs))
+            parent.send(("returned", function(*args, **kwargs)))
         except Exception as error:
-            reply("raised", error)
+            parent.send(("raised", error))
