@@ -133,7 +133,7 @@ def test_a_stage_closes_only_if_every_plan_leaves_its_run(parity):
             served = 0
             for shift in range(0, width, 1 + parity):
                 served |= sums << shift
-            starts = range(run.most(tree.RUN_START) + parity + 1)
+            starts = range(run.most("run_start") + parity + 1)
             assert any(served >> start & wanted == wanted for start in starts), seed
     assert closed >= 50
 

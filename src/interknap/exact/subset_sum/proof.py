@@ -135,9 +135,9 @@ class Proof:
             if outcome != tree.CLOSED:
                 return
             length = goal - parity
-            budget += search.most(tree.RUN_COST)
-            start += search.most(tree.RUN_START) + parity
-            used += search.most(tree.RUN_WEIGHT)
+            budget += search.most("run_cost")
+            start += search.most("run_start") + parity
+            used += search.most("run_weight")
             yield
         if used + width <= game.capacity:
             self._cover(level + start, level)

@@ -7,7 +7,8 @@ import numpy as np
 
 from interknap.exact.subset_sum import tree
 from interknap.exact.subset_sum.game import Game
-from interknap.runtime.arrays import Ints, Mask
+from interknap.exact.subset_sum.rows import write_first_row
+from interknap.runtime.arrays import Ints, Mask, Records
 
 _FIRST_SLICE = 2_000_000
 _LONGEST_SLICE = 16_000_000
@@ -20,7 +21,6 @@ _SEARCHES_AT_ONCE = 6
 # Bits beat intervals while a row is short and an interval would fit in a few words.
 _DENSE_HORIZON = 1 << 22
 _DENSE_WIDTH = 256
-_EVERY_OTHER_BIT = 0x5555555555555555
 
 
 class Search:
@@ -46,23 +46,29 @@ class Search:
         budget = game.budget if budget is None else budget
         whole = costs is None
         weights, costs = game.weights[order], (game.costs if costs is None else costs)[order]
-        # By depth, at least the weight of every undecided item.
-        goals = np.full(len(order) + 1, game.heaviest)
+        price = game.price if whole else 0.0
+        nodes = np.zeros(len(order) + 1, tree.NODE)
+        nodes["run_length"] = game.heaviest
         if not circular:
-            goals[:-1] = np.maximum.accumulate(weights[::-1])[::-1]
+            nodes["run_length"][:-1] = np.maximum.accumulate(weights[::-1])[::-1]
         if whole:
-            goals[-1] = 1
-        self._walks = [_Walk(_item_table(weights, costs, circular), goals, budget)]
+            nodes["run_length"][-1] = 1
+        root = nodes[0]
+        root["next_move"], root["cheapest_kept"] = tree.KEEP, budget + 1
+        root["worth"] = np.minimum(weights, price * costs).sum()
+        self._walks = [_Walk(_item_table(weights, costs, circular), nodes)]
         self._open = self._walks.copy()
+        removable_cost = int(costs @ (costs <= budget))
         # Rounded up by more than the error of the kernel's product.
-        share = budget / max(1, int(costs @ (costs <= budget))) * (1 + 1e-12)
+        share = budget / max(1, removable_cost) * (1 + 1e-12)
         self._rules = tree.Rules(
             budget=budget,
+            removable_cost=removable_cost,
             capacity=game.capacity,
             horizon=horizon,
             starts=len(order) if circular else 1,
             share=share if circular else 2.0,
-            price=game.price if whole else 0.0,
+            price=price,
             rounding=game.rounding,
             split_depth=min(_SPLIT_DEPTH, len(order) // 2),
         )
@@ -81,13 +87,13 @@ class Search:
     def stretch(self, width: int, goal: int, parity: bool) -> int:
         """A slice of the proof that every plan leaves items that stretch a run to `goal` rooms."""
         for walk in self._open:
-            walk.levels[tree.GOAL] = goal
+            walk.nodes["run_length"] = goal
         ceiling = self._game.total_weight + 1
         return self._slice(tree.Claim(width, 0, ceiling, parity, parity, stage=True))
 
-    def most(self, entry: int) -> int:
-        """One of the kernel's maxima over the runs found."""
-        return max(int(walk.state[entry]) for walk in self._walks)
+    def most(self, field: str) -> int:
+        """The largest `run_start`, `run_cost` or `run_weight` among the runs found."""
+        return max(int(walk.state[field][0]) for walk in self._walks)
 
     def _slice(self, claim: tree.Claim) -> int:
         progress, walks = self._game.progress, self._open
@@ -120,21 +126,15 @@ class Search:
 
     def _plan(self, walk: "_Walk") -> Mask:
         plan = np.zeros(self._game.problem.size, np.bool_)
-        plan[self._order] = walk.items[tree.FATE, :-1] == tree.REMOVE
+        plan[self._order] = walk.items["fate"][:-1] == tree.REMOVE
         return plan
 
 
 class _Walk:
     """The arrays of one thread's part of a search."""
 
-    def __init__(self, items: Ints, goals: Ints, budget: int) -> None:
-        self.items = items
-        self.levels = np.zeros((4, len(goals)), np.int64)
-        self.levels[tree.GOAL] = goals
-        self.levels[tree.CHEAPEST_KEPT, 0] = budget + 1
-        self.state = np.zeros(6, np.int64)
-        self.state[tree.MOVE] = tree.KEEP
-        self._worths = np.empty(len(goals))
+    def __init__(self, items: Records, nodes: Records) -> None:
+        self.items, self.nodes, self.state = items, nodes, np.zeros(1, tree.STATE)
         self._rows = np.empty(_FIRST_ROOM, np.int64)
         self._part = 0
 
@@ -149,37 +149,30 @@ class _Walk:
         served = min(claim.width, rules.horizon + 1)
         while True:
             rows = self._rows
-            if claim.dense:
-                end = (served + 63) // 64
-                rows[: end - 1] = -1
-                rows[end - 1] = (1 << served % 64) - 1 if served % 64 else -1
-                if claim.parity:
-                    rows[:end] &= _EVERY_OTHER_BIT
-            else:
-                end = 2
-                rows[:2] = 0, served
-            self.levels[tree.ROW_END, 0] = end
-            arrays = self.items, self.levels, self.state, self._worths, rows, rows.view(np.uint64)
-            outcome = tree.explore(*arrays, rules, claim, self._part, parts, work)
+            self.nodes["row_end"][0] = write_first_row(
+                rows, served, dense=claim.dense, only_even=claim.parity
+            )
+            path = tree.Path(self.items, self.nodes, self.state, rows, rows.view(np.uint64))
+            outcome = tree.explore(path, rules, claim, self._part, parts, work)
             if outcome != tree.FULL or len(rows) >= room:
                 return outcome
             self._rows = np.empty(min(room, 8 * len(rows)), np.int64)
 
 
-def _item_table(weights: Ints, costs: Ints, circular: bool) -> Ints:
-    """The kernel's table. Its extra column is the twin of items that have none."""
+def _item_table(weights: Ints, costs: Ints, circular: bool) -> Records:
+    """The kernel's table. Its extra record is the twin of items that have none."""
     size = len(weights)
-    table = np.zeros((6, size + 1), np.int64)
-    table[tree.WEIGHT, :size] = weights
-    table[tree.COST, :size] = costs
-    table[tree.CHEAPER_TWIN] = table[tree.DEARER_TWIN] = size
+    table = np.zeros(size + 1, tree.ITEM)
+    table["weight"][:size] = weights
+    table["cost"][:size] = costs
+    table["cheaper_twin"] = table["dearer_twin"] = size
     order = np.lexsort((np.arange(size) * (1 if circular else -1), costs, weights))
     rising = weights[order]
     twins = rising[1:] == rising[:-1]
     cheaper, dearer = order[:-1][twins], order[1:][twins]
-    table[tree.CHEAPER_TWIN, dearer] = cheaper
-    table[tree.DEARER_TWIN, cheaper] = dearer
+    table["cheaper_twin"][dearer] = cheaper
+    table["dearer_twin"][cheaper] = dearer
     if not circular and (dearer < cheaper).all():
         before = costs[order].cumsum() - costs[order]
-        table[tree.OWED, order] = before - before[rising.searchsorted(rising)]
+        table["owed"][order] = before - before[rising.searchsorted(rising)]
     return table

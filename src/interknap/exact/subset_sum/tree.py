@@ -1,41 +1,72 @@
-"""The depth-first search over the leader's items, and the sets of sums that it carries.
+"""The depth-first search over the leader's items.
 
-Against the items kept so far, a room y is *served* if some packing weighs more than y − width
-and at most y. The follower reaches `capacity − width + 1` exactly when the capacity is served.
-Keeping an item of weight w unites the served rooms with their shift by w. They are stored as a
-row of bits, or for large weights as sorted intervals; one row per kept item.
-
-docs/subset-sum.md proves the rules, under the names used here.
+Each node holds the row of rooms that its kept items serve (see `rows.py`). The follower reaches
+`capacity − width + 1` exactly when the capacity is served. docs/subset-sum.md proves the rules,
+under the names used here.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
-from numpy.typing import NDArray
 
-from interknap.runtime.arrays import Floats, Ints
+from interknap.exact.subset_sum.rows import (
+    ALL_ROOMS,
+    EVEN_ROOMS,
+    NO_RUN,
+    ODD_ROOMS,
+    WORD_BITS,
+    Words,
+    add_to_bits,
+    add_to_intervals,
+    run_in_bits,
+    run_in_intervals,
+)
+from interknap.runtime.arrays import Ints, Records, record_type
 from interknap.runtime.kernels import inner, kernel
 
-Words = NDArray[np.uint64]
-
-# What the leader does with an item, in the order tried.
-UNDECIDED, KEEP, REMOVE, BACK = range(4)
-# How a slice ends.
+# What the leader does with an item, and what a node tries next.
+UNDECIDED, KEEP, REMOVE, GO_BACK = range(4)
+# How a slice ends: out of work, all nodes closed, at a plan, or out of space for rows.
 PAUSED, CLOSED, LEAF, FULL = range(4)
-# Rows of the table of items. A twin has the same weight; `size` stands for none.
-# Removing an item commits the leader to pay OWED for its cheaper twins further on.
-WEIGHT, COST, CHEAPER_TWIN, DEARER_TWIN, OWED, FATE = range(6)
-# Rows of the table by depth.
-GOAL, ROW_BEGIN, ROW_END, CHEAPEST_KEPT = range(4)
-# Entries of the state. The last three are maxima over the nodes that found their run.
-START, DEPTH, MOVE, RUN_START, RUN_COST, RUN_WEIGHT = range(6)
+
+_ITEM_FIELDS = [
+    "weight",
+    "cost",
+    "cheaper_twin",  # the next cheaper item of this weight, or the last record, which is no item
+    "dearer_twin",
+    "owed",  # the cost of its cheaper twins further on, which must go if it goes
+    "fate",
+]
+_NODE_FIELDS = [
+    "next_move",
+    "run_length",  # that closes the node: no undecided item is heavier
+    "row_begin",
+    "row_end",
+    "kept_weight",
+    "kept_cost",
+    "kept_odd",  # the number of odd weights
+    "cheapest_kept",
+    "spent",
+    "owed",
+    "decided_cost",  # of the decided items that the budget could pay for
+]
+ITEM = record_type("", " ".join(_ITEM_FIELDS))
+# `worth` is Σ min(weight, price·cost) over the undecided items.
+NODE = record_type("worth", " ".join(_NODE_FIELDS))
+# The last three are maxima over the nodes that a run has closed.
+STATE = record_type("", "start depth run_start run_cost run_weight")
+
+_WORK_PER_MOVE = 40
+_HASH_PRIME = 65_521
+_at = np.uint64  # an index that needs no test for being negative
 
 
 class Rules(NamedTuple):
     """What stays the same throughout a search."""
 
     budget: int
+    removable_cost: int
+    """Of all items that the budget could pay for."""
     capacity: int
     horizon: int
     """Larger rooms are forgotten, which only weakens the pruning."""
@@ -63,98 +94,251 @@ class Claim(NamedTuple):
     parity: bool
     """The parity rule holds. In a stage, runs hold only every other room."""
     stage: bool
-    """A run of the goal's length closes a node wherever it lies."""
+    """A run of the node's length closes it wherever it lies."""
 
 
-class Row(NamedTuple):
-    """The rooms that the kept items serve."""
+class Path(NamedTuple):
+    """Where one thread's search stands."""
 
-    begin: int
-    end: int
-    top: int
-    """The largest; y is served exactly when `top` − y is."""
-    even: bool
-    """Every kept weight is even."""
-
-
-_ONE = np.uint64(1)
-_ZERO = np.uint64(0)
-_LAST_BIT = np.uint64(63)
-_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
-_EVEN = np.uint64(0x5555555555555555)
+    items: Records
+    nodes: Records
+    """By depth. The caller writes the root and its row."""
+    state: Records
+    edges: Ints
+    words: Words
+    """The rows of the nodes, one after another. Both arrays are the same memory."""
 
 
-@inner
-def _shift_bits(words: Words, begin: int, end: int, length: int, weight: int) -> None:
-    """Pad the row `begin:end` to `length` words, and append its union with its shift."""
-    # Unsigned indices cannot wrap round, so these loops vectorise.
-    source, count = np.uint64(begin), np.uint64(end - begin)
-    skip, bits = np.uint64(min(weight >> 6, length)), np.uint64(weight & 63)
-    for i in range(count, np.uint64(length)):
-        words[source + i] = _ZERO
-    target = source + np.uint64(length)
-    for i in range(skip):
-        words[target + i] = words[source + i]
-    if skip < length:
-        words[target + skip] = words[source + skip] | words[source] << bits
-        for i in range(_ONE, np.uint64(length) - skip):
-            carry = words[source + i - _ONE] >> _ONE >> (_LAST_BIT - bits)
-            words[target + skip + i] = words[source + skip + i] | words[source + i] << bits | carry
+@kernel
+def explore(path: Path, rules: Rules, claim: Claim, part: int, parts: int, work: int) -> int:
+    """Go on for about `work` word operations, as thread number `part` of `parts`."""
+    items, nodes, state = path.items, path.nodes, path.state[0]
+    size = len(items) - 1
+    if not _rebuild_rows(path, rules, claim):
+        return FULL
+    start, depth, outcome = state.start, state.depth, PAUSED
+    while work > 0:
+        node = nodes[_at(depth)]
+        if node.next_move == GO_BACK:
+            if depth > 0:
+                depth -= 1
+                _item_at(items, start + depth).fate = UNDECIDED
+            elif start + 1 < rules.starts:
+                start += 1
+                node.next_move = KEEP
+            else:
+                return CLOSED
+            continue
 
-
-@inner
-def _bit_run(words: Words, begin: int, low: int, high: int, length: int, mask: np.uint64) -> int:
-    """As `_interval_run`, but only the rooms in `mask` need to be served."""
-    while low <= high:
-        # Look from the far end: one hole there rules out every start up to it.
-        room = low + length - 1
-        while room >= low:
-            word = words[np.uint64(begin + (room >> 6))]
-            holes = (mask & ~word) << np.uint64(63 - (room & 63))
-            if holes:
-                room -= int(np.int64(leading_zeros(holes)))  # type: ignore[call-arg]
-                if word == _ZERO and room >= low:
-                    room = max(room, (room | 63) - 1)
+        item, child = _item_at(items, start + depth), nodes[_at(depth + 1)]
+        work -= _WORK_PER_MOVE
+        if node.next_move == KEEP and _may_keep(items, rules, node, item):
+            if not _add_row(path.edges, path.words, rules, claim, node, item.weight, child):
+                outcome = FULL
                 break
-            room = (room & -64) - 1
-        if room < low:
-            return low
-        low = room + 1
-    return -1
+            work -= child.row_end - child.row_begin if claim.dense else 8 * _row_size(node)
+            node.next_move, item.fate = REMOVE, KEEP
+        elif _may_remove(items, rules, node, item):
+            node.next_move, item.fate = GO_BACK, REMOVE
+            child.row_begin, child.row_end = node.row_begin, node.row_end
+        else:
+            node.next_move = GO_BACK
+            continue
+        _write_totals(items, rules, node, item, child)
+        depth += 1
+
+        if depth == rules.split_depth and _thread_of(child, start, parts) != part:
+            child.next_move = GO_BACK
+        elif item.fate == REMOVE and depth < size and rules.starts > 1:
+            child.next_move = KEEP  # The same row just failed the same tests, or nearly.
+        elif _is_closed(path.edges, path.words, state, rules, claim, child):
+            child.next_move = GO_BACK
+        elif depth == size:
+            child.next_move, outcome = GO_BACK, LEAF
+            break
+        else:
+            child.next_move = KEEP
+        if (claim.stage or not claim.dense) and item.fate == KEEP:
+            work -= _row_size(child)
+    state.start, state.depth = start, depth
+    return outcome
 
 
 @inner
-def _shift_intervals(edges: Ints, begin: int, end: int, horizon: int, weight: int) -> int:
-    """As `_shift_bits`, for a row of half-open intervals."""
-    plain, shifted, out = begin, begin, end
-    while shifted < end:
-        if plain < end and edges[plain] <= edges[shifted] + weight:
-            low, high = edges[plain], edges[plain + 1]
-            plain += 2
-        else:
-            low, high = edges[shifted] + weight, edges[shifted + 1] + weight
-            shifted += 2
-        if low > horizon:
-            break
-        high = min(high, horizon + 1)
-        if out > end and low <= edges[out - 1]:
-            edges[out - 1] = max(edges[out - 1], high)
-        else:
-            edges[out], edges[out + 1] = low, high
-            out += 2
-    return out
+def _item_at(items: Records, place: int) -> Any:
+    """The item so many places into the circle."""
+    size = len(items) - 1
+    return items[_at(place - size if place >= size else place)]
 
 
 @inner
-def _interval_run(edges: Ints, begin: int, end: int, low: int, high: int, length: int) -> int:
-    """The first start in [low, high] of `length` served rooms, or −1."""
-    for i in range(begin, end, 2):
-        start = max(low, edges[i])
-        if start > high:
-            break
-        if edges[i + 1] - start >= length:
-            return start
-    return -1
+def _row_size(node: Any) -> int:
+    return node.row_end - node.row_begin
+
+
+@inner
+def _thread_of(node: Any, start: int, parts: int) -> int:
+    """A hash of the path alone, so that the threads agree."""
+    spent, kept = (node.spent + start) % _HASH_PRIME, node.kept_weight % _HASH_PRIME
+    return (40_503 * spent + 9_973 * kept) % _HASH_PRIME % parts
+
+
+@inner
+def _removable_cost(rules: Rules, item: Any) -> int:
+    return item.cost if item.cost <= rules.budget else 0
+
+
+@inner
+def _may_keep(items: Records, rules: Rules, node: Any, item: Any) -> bool:
+    """The rules of twins and of full plans."""
+    if items[_at(item.dearer_twin)].fate == REMOVE:
+        return False
+    undecided_cost = rules.removable_cost - node.decided_cost - _removable_cost(rules, item)
+    return node.spent + undecided_cost + min(node.cheapest_kept, item.cost) > rules.budget
+
+
+@inner
+def _may_remove(items: Records, rules: Rules, node: Any, item: Any) -> bool:
+    """The budget, the cycle lemma, and the rule of twins."""
+    spent = node.spent + item.cost
+    return (
+        spent + _owed_after_removal(items, node, item) <= rules.budget
+        and spent <= rules.share * (node.decided_cost + item.cost)
+        and items[_at(item.cheaper_twin)].fate != KEEP
+    )
+
+
+@inner
+def _owed_after_removal(items: Records, node: Any, item: Any) -> int:
+    """The item's debt replaces that of its dearer twin, which covered the item itself too."""
+    dearer = items[_at(item.dearer_twin)]
+    return node.owed + item.owed - (dearer.owed if dearer.fate == REMOVE else 0)
+
+
+@inner
+def _write_totals(items: Records, rules: Rules, node: Any, item: Any, child: Any) -> None:
+    """The child's totals, once the item has its fate."""
+    child.decided_cost = node.decided_cost + _removable_cost(rules, item)
+    child.worth = node.worth - min(item.weight, rules.price * item.cost)
+    if item.fate == KEEP:
+        child.kept_weight = node.kept_weight + item.weight
+        child.kept_cost = node.kept_cost + item.cost
+        child.kept_odd = node.kept_odd + item.weight % 2
+        child.cheapest_kept = min(node.cheapest_kept, item.cost)
+        child.spent, child.owed = node.spent, node.owed
+    else:
+        child.kept_weight, child.kept_cost = node.kept_weight, node.kept_cost
+        child.kept_odd, child.cheapest_kept = node.kept_odd, node.cheapest_kept
+        child.spent, child.owed = node.spent + item.cost, _owed_after_removal(items, node, item)
+
+
+@inner
+def _add_row(
+    edges: Ints, words: Words, rules: Rules, claim: Claim, node: Any, weight: int, child: Any
+) -> bool:
+    """Write the row of the child that keeps an item; return whether there was space."""
+    begin, end = node.row_begin, node.row_end
+    if claim.dense:
+        top = min(rules.horizon, node.kept_weight + weight + claim.width - 1)
+        length = top // WORD_BITS + 1
+        if begin + 2 * length > len(words):
+            return False
+        add_to_bits(words, begin, end, length, weight)
+        child.row_begin, child.row_end = begin + length, begin + 2 * length
+    else:
+        if end + 2 * (end - begin) > len(edges):
+            return False
+        child.row_begin = end
+        child.row_end = add_to_intervals(edges, begin, end, rules.horizon, weight)
+    return True
+
+
+@inner
+def _rebuild_rows(path: Path, rules: Rules, claim: Claim) -> bool:
+    """Work out the rows on the path anew, since the width or the memory may have changed."""
+    state = path.state[0]
+    for depth in range(state.depth):
+        item = _item_at(path.items, state.start + depth)
+        node, child = path.nodes[depth], path.nodes[depth + 1]
+        if item.fate == REMOVE:
+            child.row_begin, child.row_end = node.row_begin, node.row_end
+        elif not _add_row(path.edges, path.words, rules, claim, node, item.weight, child):
+            return False
+    return True
+
+
+@inner
+def _is_closed(
+    edges: Ints, words: Words, state: Any, rules: Rules, claim: Claim, node: Any
+) -> bool:
+    """Whether the claim holds for every plan below the node. A run that shows it is recorded."""
+    # Each undecided item survives, or takes budget that is priced at no less.
+    priced = np.ceil(node.worth - rules.price * (rules.budget - node.spent) - rules.rounding)
+    surviving = max(int(max(priced, 0.0)), claim.floor - node.kept_weight)
+    if node.kept_weight + surviving >= claim.ceiling:
+        return True
+    if claim.stage:
+        start = _run_anywhere(edges, words, rules, claim, node)
+    else:
+        start = _run_to_capacity(edges, words, rules, claim, node, surviving)
+    if start == NO_RUN:
+        return False
+    state.run_start = max(state.run_start, start)
+    state.run_cost = max(state.run_cost, node.kept_cost)
+    state.run_weight = max(state.run_weight, node.kept_weight)
+    return True
+
+
+@inner
+def _run_anywhere(edges: Ints, words: Words, rules: Rules, claim: Claim, node: Any) -> int:
+    """The start of a run that ends a stage."""
+    top, length = node.kept_weight + claim.width - 1, node.run_length
+    needed = EVEN_ROOMS if claim.parity else ALL_ROOMS
+    start = _find_run(edges, words, rules, claim, node, 0, top, length, needed)
+    if start == NO_RUN and claim.parity:
+        start = _find_run(edges, words, rules, claim, node, 0, top, length, ODD_ROOMS)
+    return start
+
+
+@inner
+def _run_to_capacity(
+    edges: Ints, words: Words, rules: Rules, claim: Claim, node: Any, surviving: int
+) -> int:
+    """The start of a run that undecided items of the `surviving` weight carry over the capacity."""
+    capacity, length = rules.capacity, node.run_length
+    low = capacity - surviving - length + 1
+    # The run rule: each further item stretches a run as long as itself by its own weight.
+    start = _find_run(edges, words, rules, claim, node, low, capacity, length, ALL_ROOMS)
+    if start == NO_RUN:  # The capacity may be served already.
+        start = _find_run(edges, words, rules, claim, node, capacity, capacity, 1, ALL_ROOMS)
+    if start == NO_RUN and claim.parity and node.kept_odd == 0:
+        # The parity rule: one odd item fills the gaps, or none is needed.
+        high = capacity - length
+        start = _find_run(edges, words, rules, claim, node, low, high, 2 * length, EVEN_ROOMS)
+    return start
+
+
+@inner
+def _find_run(
+    edges: Ints,
+    words: Words,
+    rules: Rules,
+    claim: Claim,
+    node: Any,
+    low: int,
+    high: int,
+    length: int,
+    needed: np.uint64,
+) -> int:
+    """Where a run starts from `low` to `high`, or its mirror image does; else `NO_RUN`."""
+    top = node.kept_weight + claim.width - 1
+    low, high = _lower_image(low, high, top - length + 1)
+    high = min(high, min(rules.horizon, top) - length + 1)
+    if low > high:
+        return NO_RUN
+    if claim.dense:
+        return run_in_bits(words, node.row_begin, low, high, length, needed)
+    return run_in_intervals(edges, node.row_begin, node.row_end, low, high, length)
 
 
 @inner
@@ -164,182 +348,3 @@ def _lower_image(low: int, high: int, last: int) -> tuple[int, int]:
     if last - high < low:
         low, high = last - high, last - low
     return low, min(high, max(low, last // 2))
-
-
-@inner
-def _closing_run(
-    edges: Ints, words: Words, row: Row, rules: Rules, claim: Claim, goal: int, rest: int
-) -> int:
-    """Where a run starts that closes the node, or −1.
-
-    No undecided item is heavier than `goal`, and those that survive weigh at least `rest`.
-    """
-    capacity = rules.capacity
-    for test in range(1 + claim.parity if claim.stage else 2 + (claim.parity and row.even)):
-        # Run rule: each further item stretches a run as long as itself by its own weight.
-        low, high, length, mask = capacity - rest - goal + 1, capacity, goal, ~_ZERO
-        if claim.stage:
-            low, high = 0, row.top
-            if claim.parity:
-                mask = _EVEN << np.uint64(test)
-        elif test == 1:  # The capacity is served already.
-            low, length = capacity, 1
-        elif test == 2:  # Parity rule: one odd item fills the gaps, or none is needed.
-            high, length, mask = capacity - goal, 2 * goal, _EVEN
-        low, high = _lower_image(low, high, row.top - length + 1)
-        high = min(high, min(rules.horizon, row.top) - length + 1)
-        if low <= high:
-            if claim.dense:
-                found = _bit_run(words, row.begin, low, high, length, mask)
-            else:
-                found = _interval_run(edges, row.begin, row.end, low, high, length)
-            if found >= 0:
-                return found
-    return -1
-
-
-@kernel
-def explore(
-    items: Ints,
-    levels: Ints,
-    state: Ints,
-    worths: Floats,
-    edges: Ints,
-    words: Words,
-    rules: Rules,
-    claim: Claim,
-    part: int,
-    parts: int,
-    work: int,
-) -> int:
-    """Go on from `state` for about `work` word operations. `edges` and `words` share memory.
-
-    The rows are rebuilt from the fates on entry, so the width may grow between slices. The caller
-    writes the row of no items, which ends at `levels[ROW_END, 0]`.
-    """
-    size = items.shape[1] - 1
-    budget, horizon = rules.budget, rules.horizon
-    start, replay = state[START], state[DEPTH]
-    move = KEEP if replay else state[MOVE]
-    depth = kept = kept_weight = kept_cost = kept_odd = spent = owed = done = 0
-    # Costs of the items that the budget could pay for: all of them, and the decided ones.
-    removable = seen = 0
-    worth = 0.0
-    for item in range(size):
-        removable += items[COST, item] if items[COST, item] <= budget else 0
-        worth += min(items[WEIGHT, item], rules.price * items[COST, item])
-    # The undecided items' worth by depth: adding it back on the way up would pile up errors.
-    worths[0] = worth
-
-    while True:
-        if move == BACK:
-            if depth == 0:
-                start += 1
-                move = KEEP
-                if start == rules.starts:
-                    return CLOSED
-                continue
-            depth -= 1
-        item = start + depth - (size if start + depth >= size else 0)
-        weight, cost = items[WEIGHT, item], items[COST, item]
-        open_cost = cost if cost <= budget else 0
-        dearer = items[DEARER_TWIN, item]
-        follows = items[FATE, dearer] == REMOVE
-        debt = items[OWED, item] - follows * items[OWED, dearer]
-        if move == BACK:
-            move = items[FATE, item] + 1
-            items[FATE, item] = UNDECIDED
-            seen -= open_cost
-            if move == REMOVE:
-                kept -= 1
-                kept_weight -= weight
-                kept_cost -= cost
-                kept_odd -= weight & 1
-            else:
-                spent -= cost
-                owed -= debt
-            continue
-
-        if replay:
-            move = items[FATE, item]
-        elif done >= work:
-            state[START], state[DEPTH], state[MOVE] = start, depth, move
-            return PAUSED
-        done += 40
-        if move == KEEP:
-            cheapest = min(levels[CHEAPEST_KEPT, kept], cost)
-            # Full plans and twins: the leader would rather remove a kept item as well, or instead.
-            if spent + removable - seen - open_cost + cheapest <= budget or follows:
-                move = REMOVE
-                continue
-            begin, end = levels[ROW_BEGIN, kept], levels[ROW_END, kept]
-            length, after = 2 * (end - begin), end
-            if claim.dense:
-                length = (min(horizon, kept_weight + weight + claim.width - 1) >> 6) + 1
-                after = begin + length
-            if after + length > len(edges):
-                if not replay:
-                    state[START], state[DEPTH], state[MOVE] = start, depth, move
-                return FULL
-            levels[ROW_BEGIN, kept + 1] = after
-            if claim.dense:
-                _shift_bits(words, begin, end, length, weight)
-                levels[ROW_END, kept + 1] = after + length
-                done += length
-            else:
-                levels[ROW_END, kept + 1] = _shift_intervals(edges, begin, end, horizon, weight)
-                done += 4 * length
-            kept += 1
-            levels[CHEAPEST_KEPT, kept] = cheapest
-            kept_weight += weight
-            kept_cost += cost
-            kept_odd += weight & 1
-        elif (  # The budget, the share of this prefix, and twins again.
-            spent + cost + owed + debt > budget
-            or spent + cost > rules.share * (seen + cost)
-            or items[FATE, items[CHEAPER_TWIN, item]] == KEEP
-        ):
-            move = BACK
-            continue
-        else:
-            spent += cost
-            owed += debt
-        items[FATE, item] = move
-        seen += open_cost
-        depth += 1
-        worths[depth] = worths[depth - 1] - min(weight, rules.price * cost)
-        removed, move = move == REMOVE, KEEP
-        if replay:
-            if depth < replay:
-                continue
-            move = state[MOVE]
-            replay = done = 0
-            if move == BACK:
-                continue
-
-        if depth == rules.split_depth:  # The path alone decides, so the threads agree.
-            path = np.uint64(start + spent + 3 * kept_weight) * _SCRAMBLE >> np.uint64(40)
-            if np.int64(path) % parts != part:
-                move = BACK
-        goal = levels[GOAL, depth]
-        if removed and depth < size and rules.starts > 1:
-            continue  # The same row just failed the same tests, or nearly.
-        begin, end = levels[ROW_BEGIN, kept], levels[ROW_END, kept]
-        top = kept_weight + claim.width - 1
-        # Each undecided item survives, or takes budget that is priced at no less.
-        surviving = np.ceil(worths[depth] - rules.price * (budget - spent) - rules.rounding)
-        rest = max(int(max(surviving, 0.0)), claim.floor - kept_weight)
-        if kept_weight + rest >= claim.ceiling:
-            move = BACK
-        else:
-            row = Row(begin, end, top, kept_odd == 0)
-            found = _closing_run(edges, words, row, rules, claim, goal, rest)
-            done += (end - begin) * (claim.stage or not claim.dense)
-            if found >= 0:
-                state[RUN_START] = max(state[RUN_START], found)
-                state[RUN_COST] = max(state[RUN_COST], kept_cost)
-                state[RUN_WEIGHT] = max(state[RUN_WEIGHT], kept_weight)
-                move = BACK
-        if depth == size and move != BACK:
-            state[START], state[DEPTH], state[MOVE] = start, depth, BACK
-            return LEAF

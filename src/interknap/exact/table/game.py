@@ -15,12 +15,14 @@ import numpy as np
 
 from interknap.exact.table.lineup import Cells, Lineup
 from interknap.runtime.arrays import Floats, Ints, Mask
-from interknap.runtime.kernels import kernel
+from interknap.runtime.kernels import inner, kernel
 from interknap.runtime.turns import Crew
 
 DROPPED = -1
 _SLICE_CELLS = 20_000_000
 _CELLS_WORTH_A_THREAD = 1_000_000
+# An unsigned index needs no test for a negative one, so loops over it are vectorised.
+_at = np.uint64
 
 
 class Table(NamedTuple):
@@ -58,57 +60,94 @@ def fill_table(lineup: Lineup, kept: Mask, crew: Crew) -> Generator[int, None, T
     return Table(in_table, cells)
 
 
+class _Layer(NamedTuple):
+    """Where a level's cells are. The row of `barred_budget` stands for those out of range."""
+
+    start: int
+    low_budget: int
+    barred_budget: int
+    first_room: int
+    row_length: int
+
+
 @kernel
 def _fill_rows(
     lineup: Lineup, starts: Ints, cells: Cells, level: int, first: int, end: int
 ) -> None:
     """Fill a layer's rows from `first` up to `end`: one per budget, then one for barred moves."""
-    cell_type = cells.dtype.type
-    ceiling, in_core = cell_type(lineup.ceiling), level >= lineup.core_start
-    skip_limit = ceiling if in_core else cell_type(0)
-    low, high = lineup.low_room[level], lineup.high_room[level]
-    first_room, length = lineup.first_room[level], lineup.row_length[level]
-
-    # Unsigned indices spare the check for negative ones, so the loops are vectorised.
-    for index in range(first, end):
-        budget, row = lineup.low_budget[level] + index, starts[level] + index * length - first_room
-        barred = budget == lineup.high_budget[level]
-        for cell in range(np.uint64(row + first_room), np.uint64(row + (high if barred else low))):
-            cells[cell] = ceiling
-        if not barred and level == lineup.tail_start:
-            for cell in range(np.uint64(row + low), np.uint64(row + high)):
-                cells[cell] = 0
-        elif not barred:
+    layer, is_last = _layer(lineup, starts, level), level == lineup.tail_start
+    below = layer if is_last else _layer(lineup, starts, level + 1)
+    low, high, ceiling = lineup.low_room[level], lineup.high_room[level], lineup.ceiling
+    rounded = lineup.cost_unit > 1
+    for budget in range(layer.low_budget + first, layer.low_budget + end):
+        row = _row(layer, budget)
+        _set_rooms(cells, row, layer.first_room, low, ceiling)
+        if budget == layer.barred_budget:
+            _set_rooms(cells, row, low, high, ceiling)
+        elif is_last:
+            _set_rooms(cells, row, low, high, 0)
+        else:
             weight, profit = lineup.weights[level], lineup.profits[level]
-            least, stop = lineup.low_budget[level + 1], lineup.high_budget[level + 1]
-            left = budget - lineup.costs[level] if lineup.may_interdict[level] else stop
-            if lineup.cost_unit > 1:  # rounding, and not the plan, may have left too much
-                budget = min(budget, stop - 1)
-                left = min(left, stop - 1) if lineup.may_interdict[level] else stop
-            origin = starts[level + 1] - lineup.first_room[level + 1]
-            kept = (
-                origin
-                + ((budget if least <= budget < stop else stop) - least)
-                * lineup.row_length[level + 1]
-            )
-            gone = (
-                origin
-                + ((left if least <= left < stop else stop) - least) * lineup.row_length[level + 1]
-            )
-
-            fitting = min(max(low, weight), high)
-            to, skip, interdict = np.uint64(row + low), np.uint64(kept + low), np.uint64(gone + low)
-            for cell in range(np.uint64(fitting - low)):
-                value = max(cells[skip + cell], cell_type(ceiling - skip_limit))
-                cells[to + cell] = min(value, cells[interdict + cell])
-            to, skip = np.uint64(row + fitting), np.uint64(kept + fitting)
-            pack, interdict = np.uint64(kept + fitting - weight), np.uint64(gone + fitting)
-            for cell in range(np.uint64(high - fitting)):
-                value = max(
-                    min(cells[skip + cell], skip_limit), cell_type(cells[pack + cell] + profit)
-                )
-                cells[to + cell] = min(value, cells[interdict + cell])
+            kept, gone = _row_after_move(below, budget, rounded), _row(below, below.barred_budget)
+            if lineup.may_interdict[level]:
+                gone = _row_after_move(below, budget - lineup.costs[level], rounded)
+            if level < lineup.core_start:
+                _play_front_item(cells, row, kept, gone, low, high, weight, profit)
+            else:
+                _play_core_item(cells, row, kept, gone, low, high, weight, profit)
         # After a move in the core, the follower gives up the room beyond the range.
         beyond = cells[row + high - 1] if level > lineup.core_start else ceiling
-        for cell in range(np.uint64(row + high), np.uint64(row + first_room + length)):
-            cells[cell] = beyond
+        _set_rooms(cells, row, high, layer.first_room + layer.row_length, beyond)
+
+
+@inner
+def _layer(lineup: Lineup, starts: Ints, level: int) -> _Layer:
+    low_budget, barred_budget = lineup.low_budget[level], lineup.high_budget[level]
+    first_room, row_length = lineup.first_room[level], lineup.row_length[level]
+    return _Layer(starts[level], low_budget, barred_budget, first_room, row_length)
+
+
+@inner
+def _row(layer: _Layer, budget: int) -> int:
+    """The cell of this budget and a room is at the row plus the room."""
+    return layer.start + (budget - layer.low_budget) * layer.row_length - layer.first_room
+
+
+@inner
+def _row_after_move(layer: _Layer, budget: int, rounded: bool) -> int:
+    if rounded:  # the rounding, and not the plan, may have left too much
+        budget = min(budget, layer.barred_budget - 1)
+    in_range = layer.low_budget <= budget < layer.barred_budget
+    return _row(layer, budget if in_range else layer.barred_budget)
+
+
+@inner
+def _set_rooms(cells: Cells, row: int, low: int, high: int, value: int) -> None:
+    for room in range(low, high):
+        cells[_at(row + room)] = value
+
+
+@inner
+def _play_front_item(
+    cells: Cells, row: int, kept: int, gone: int, low: int, high: int, weight: int, profit: int
+) -> None:
+    """The follower packs a kept item, so the leader must interdict it where it does not fit."""
+    cell_type, fitting = cells.dtype.type, min(max(low, weight), high)
+    for room in range(low, fitting):
+        cells[_at(row + room)] = cells[_at(gone + room)]
+    for room in range(fitting, high):
+        packed = cell_type(cells[_at(kept + room - weight)] + profit)
+        cells[_at(row + room)] = min(cells[_at(gone + room)], packed)
+
+
+@inner
+def _play_core_item(
+    cells: Cells, row: int, kept: int, gone: int, low: int, high: int, weight: int, profit: int
+) -> None:
+    """The recurrence itself, with `kept` and `gone` the rows of the budgets b and b − c_i."""
+    cell_type, fitting = cells.dtype.type, min(max(low, weight), high)
+    for room in range(low, fitting):
+        cells[_at(row + room)] = min(cells[_at(gone + room)], cells[_at(kept + room)])
+    for room in range(fitting, high):
+        packed = cell_type(cells[_at(kept + room - weight)] + profit)
+        cells[_at(row + room)] = min(cells[_at(gone + room)], max(cells[_at(kept + room)], packed))

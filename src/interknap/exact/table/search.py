@@ -14,7 +14,7 @@ from interknap.exact.table.cast import Cast
 from interknap.exact.table.game import DROPPED, Table
 from interknap.exact.table.lineup import Cells, Lineup
 from interknap.exact.table.ranges import Ranges
-from interknap.runtime.arrays import Mask, Records, record_type
+from interknap.runtime.arrays import Ints, Mask, Records, record_type
 from interknap.runtime.kernels import inner, kernel
 
 _FIELDS = [
@@ -26,13 +26,13 @@ _FIELDS = [
     "least_room",  # if every kept item is packed
     "profile",  # the row of `profiles` that holds
     "bound",
-    "candidates",
-    "tried",
+    "unproved",  # 1 if a plan below went to the referee, or a branch to another thread
+    "children_tried",
 ]
 _NODE = record_type("", " ".join(_FIELDS))
-
-
 _LEVEL = record_type("", "item profit weight cost least_budget most_budget top_profit")
+# An unsigned index needs no test for a negative one, so loops over it are vectorised.
+_at = np.uint64
 
 
 class Tree(NamedTuple):
@@ -73,21 +73,34 @@ def new_tree(items: Items, cast: Cast, ranges: Ranges, lineup: Lineup, window: i
 
 def branch_off(tree: Tree, level: int, cutoff: int) -> tuple[Tree, int] | None:
     """Move the highest untried branch above `level` to a new tree, and return it with its level."""
-    path = np.arange(level), np.concatenate(([0], tree.interdicted[: level - 1]))[:level]
-    other_child = tree.nodes["bound"][1 : level + 1][path[0], 1 - tree.interdicted[:level]]
-    forks = np.flatnonzero((tree.nodes["tried"][path] == 1) & (other_child <= cutoff))
-    if len(forks) == 0:
+    fork = _highest_fork(tree, level, cutoff)
+    if fork is None:
         return None
-    fork = int(forks[0])
-    down_to_fork = path[0][: fork + 1], path[1][: fork + 1]
-    # Neither tree now sees all of these nodes' plans, so neither may write a bound for them.
-    tree.nodes["candidates"][down_to_fork] = 1
-    branch = Tree(
-        tree.levels, tree.nodes.copy(), tree.interdicted.copy(), tree.profiles.copy(), tree.window
+    above_fork, down_to_fork = _path(tree, fork), _path(tree, fork + 1)
+    # Neither tree will see all of these nodes' plans, so neither may write a bound for them.
+    tree.nodes["unproved"][down_to_fork] = 1
+    branch = tree._replace(
+        nodes=tree.nodes.copy(), interdicted=tree.interdicted.copy(), profiles=tree.profiles.copy()
     )
-    tree.nodes["tried"][down_to_fork] = 2
-    branch.nodes["tried"][path[0][:fork], path[1][:fork]] = 2
+    # The fork's second child is left to the branch alone, and nothing above it is worth a try.
+    tree.nodes["children_tried"][down_to_fork] = 2
+    branch.nodes["children_tried"][above_fork] = 2
     return branch, fork
+
+
+def _highest_fork(tree: Tree, level: int, cutoff: int) -> int | None:
+    """The first level above `level` whose other child is untried and within the cutoff."""
+    child_levels, other_sides = np.arange(1, level + 1), 1 - tree.interdicted[:level]
+    is_promising = tree.nodes["bound"][child_levels, other_sides] <= cutoff
+    is_untried = tree.nodes["children_tried"][_path(tree, level)] == 1
+    forks = np.flatnonzero(is_untried & is_promising)
+    return int(forks[0]) if len(forks) else None
+
+
+def _path(tree: Tree, length: int) -> tuple[Ints, Ints]:
+    """The index into `nodes` of the first so many nodes on the way down from the root."""
+    sides = np.concatenate(([0], tree.interdicted))
+    return np.arange(length), sides[:length]
 
 
 @kernel
@@ -105,39 +118,49 @@ def next_candidate(
     in nanoseconds.
     """
     nodes, interdicted = tree.nodes, tree.interdicted
-    while level >= 0:
-        if work <= 0:
-            return False, level, work
-        node = nodes[level, int(level > 0 and interdicted[level - 1])]
-        node.tried += 1
-        if node.tried == 1:
-            if level == len(interdicted):
-                node.candidates = 1
-                return True, level, work
-            work -= _expand(lineup, table, tree, level, cutoff)
-        if node.tried <= 2 and level < len(interdicted):
+    while level >= 0 and work > 0:
+        node = _node(nodes, interdicted, level)
+        if node.children_tried == 2:
+            _learn(lineup, table, level, node, cutoff)
+            level -= 1
+            if level >= 0:
+                _node(nodes, interdicted, level).unproved |= node.unproved
+        elif level == len(interdicted):
+            node.children_tried, node.unproved = 2, 1
+            return True, level, work
+        else:
+            is_first = node.children_tried == 0
+            if is_first:
+                work -= _expand(lineup, table, tree, level, cutoff)
+            node.children_tried += 1
             # The more promising child goes first.
-            interdict = (nodes[level + 1, 1].bound <= nodes[level + 1, 0].bound) == (
-                node.tried == 1
-            )
+            interdict = (nodes[level + 1, 1].bound <= nodes[level + 1, 0].bound) == is_first
             if nodes[level + 1, int(interdict)].bound <= cutoff:
                 interdicted[level] = interdict
                 level += 1
-            continue
-        learning = level <= lineup.core_start and lineup.cost_unit == 1 and not node.candidates
-        if learning and table.starts[level] != DROPPED:
-            cell = _row_start(lineup, table, level, node.budget) + node.room
-            table.cells[cell] = max(table.cells[cell], cutoff + 1 - node.profit)
-        level -= 1
-        if level >= 0:
-            nodes[level, int(level > 0 and interdicted[level - 1])].candidates += node.candidates
     return False, level, work
+
+
+@inner
+def _node(nodes: Records, interdicted: Mask, level: int) -> Any:
+    """The node at this level on the present path."""
+    return nodes[level, int(level > 0 and interdicted[level - 1])]
+
+
+@inner
+def _learn(lineup: Lineup, table: Table, level: int, node: Any, cutoff: int) -> None:
+    """Write into the table that no plan below a finished front node is within the cutoff."""
+    if level > lineup.core_start or lineup.cost_unit > 1 or node.unproved:
+        return
+    if table.starts[level] != DROPPED:
+        cell = _row_start(lineup, table, level, node.budget) + node.room
+        table.cells[cell] = max(table.cells[cell], cutoff + 1 - node.profit)
 
 
 @inner
 def _expand(lineup: Lineup, table: Table, tree: Tree, level: int, cutoff: int) -> int:
     """Set up the two children of the node at `level`; return the nanoseconds that it takes."""
-    node = tree.nodes[level, int(level > 0 and tree.interdicted[level - 1])]
+    node = _node(tree.nodes, tree.interdicted, level)
     profiles, cells, cell_type = tree.profiles, table.cells, table.cells.dtype.type
     cost, next_level = tree.levels[level].cost, tree.levels[level + 1]
     in_front = level < lineup.core_start
@@ -146,7 +169,7 @@ def _expand(lineup: Lineup, table: Table, tree: Tree, level: int, cutoff: int) -
         profiles[0, node.room] = min(node.profit, lineup.ceiling)
     for interdict in range(2):
         child = tree.nodes[level + 1, interdict]
-        child.tried, child.candidates, child.bound = 0, 0, lineup.ceiling
+        child.children_tried, child.unproved, child.bound = 0, 0, lineup.ceiling
         child.budget = node.budget - cost * interdict
         child.cheapest_kept, child.profile = node.cheapest_kept, node.profile
         child.profit, child.room, child.least_room = node.profit, node.room, node.least_room
@@ -182,10 +205,8 @@ def _expand(lineup: Lineup, table: Table, tree: Tree, level: int, cutoff: int) -
         profile = profiles[child.profile]
         best = profile[child.least_room]
         if in_table and best <= cutoff:
-            room, cell = np.uint64(child.least_room), np.uint64(row + child.least_room)
-            end = min(child.room + 1, lineup.high_room[level + 1])
-            for step in range(np.uint64(end - child.least_room)):
-                best = max(best, cell_type(profile[room + step] + cells[cell + step]))
+            for room in range(child.least_room, min(child.room + 1, lineup.high_room[level + 1])):
+                best = max(best, cell_type(profile[_at(room)] + cells[_at(row + room)]))
         if best <= cutoff < profile[child.least_room] + next_level.top_profit:
             work += len(lineup.profits) - level
             if _too_many_threats(lineup, tree.levels, level + 1, profile, child, cutoff):
@@ -229,7 +250,7 @@ def _is_dominated(levels: Records, interdicted: Mask, first: int, level: int) ->
     for earlier in range(level - 1, first - 1, -1):
         other = levels[earlier]
         if (
-            ~interdicted[earlier] & (other.item < this.item) & (other.profit >= this.profit)
+            (not interdicted[earlier]) & (other.item < this.item) & (other.profit >= this.profit)
             & (other.weight <= this.weight) & (other.cost <= this.cost)
         ):  # fmt: skip
             return True
@@ -247,11 +268,11 @@ def _add_item(
         lineup.profits[level],
         cell_type(lineup.ceiling),
     )
-    new_low, most = np.uint64(max(0, low - weight)), before[low]
-    for room in range(new_low, np.uint64(min(low, new_high))):
-        after[room] = most
-    for room in range(np.uint64(low), np.uint64(new_high)):
-        after[room] = before[room]
-    for room in range(new_low, np.uint64(max(0, min(new_high, high - weight)))):
-        packed = min(cell_type(before[room + np.uint64(weight)] + profit), ceiling)
-        after[room] = max(after[room], packed)
+    new_low, most = max(0, low - weight), before[low]
+    for room in range(new_low, min(low, new_high)):
+        after[_at(room)] = most
+    for room in range(low, new_high):
+        after[_at(room)] = before[_at(room)]
+    for room in range(new_low, min(new_high, high - weight)):
+        packed = min(cell_type(before[_at(room + weight)] + profit), ceiling)
+        after[_at(room)] = max(after[_at(room)], packed)

@@ -25,11 +25,17 @@ def finish_by_bitset(search: CoreSearch, work: int, memory_limit: int, clock: Cl
     if (
         capacity > _MOST_BITS
         or capacity * len(sizes) > work * _BITS_PER_STATE
-        or capacity * (2 * stride + 4) > 7 * memory_limit
+        or capacity * (2 * stride + 8) > 7 * memory_limit
     ):
         return
     amounts = np.abs(sizes).tolist()
     within_capacity = (2 << capacity) - 1
+
+    def with_move(reachable: int, move: int) -> int:
+        # A move beyond the capacity adds nothing, and its shift could fill the memory.
+        if amounts[move] > capacity:
+            return reachable
+        return reachable | reachable << amounts[move] & within_capacity
 
     # Only every stride-th row is kept; the way back computes the others again.
     checkpoints, reachable, used = [], 1, 0
@@ -38,7 +44,7 @@ def finish_by_bitset(search: CoreSearch, work: int, memory_limit: int, clock: Cl
             return
         if used % stride == 0:
             checkpoints.append(reachable)
-        reachable |= reachable << amounts[used] & within_capacity
+        reachable = with_move(reachable, used)
         used += 1
 
     total = reachable.bit_length() - 1
@@ -53,7 +59,7 @@ def finish_by_bitset(search: CoreSearch, work: int, memory_limit: int, clock: Cl
         for move in block[:-1]:
             if clock.expired():
                 return
-            rows.append(rows[-1] | rows[-1] << amounts[move] & within_capacity)
+            rows.append(with_move(rows[-1], move))
         for move in reversed(block):
             if not rows.pop() >> total & 1:
                 packed[move] = True
