@@ -30,7 +30,7 @@ _FIELDS = [
     "children_tried",
 ]
 _NODE = record_type("", " ".join(_FIELDS))
-_LEVEL = record_type("", "item profit weight cost least_budget most_budget top_profit")
+_LEVEL = record_type("", "position profit weight cost least_budget most_budget top_profit")
 # An unsigned index needs no test for a negative one, so loops over it are vectorised.
 _at = np.uint64
 
@@ -55,7 +55,7 @@ def profile_cells(lineup: Lineup) -> tuple[int, int]:
 def new_tree(items: Items, cast: Cast, ranges: Ranges, lineup: Lineup, window: int) -> Tree:
     size = len(cast.order)
     levels = np.zeros(size + 1, _LEVEL)
-    levels["item"][:-1] = cast.order
+    levels["position"][:-1] = cast.order
     for name, row in zip(("profit", "weight", "cost"), items[:3], strict=True):
         levels[name][:-1] = row[cast.order]
     levels["least_budget"], levels["most_budget"] = ranges.least_budget, ranges.most_budget
@@ -250,7 +250,7 @@ def _is_dominated(levels: Records, interdicted: Mask, first: int, level: int) ->
     for earlier in range(level - 1, first - 1, -1):
         other = levels[earlier]
         if (
-            (not interdicted[earlier]) & (other.item < this.item) & (other.profit >= this.profit)
+            (not interdicted[earlier]) & (other.position < this.position) & (other.profit >= this.profit)
             & (other.weight <= this.weight) & (other.cost <= this.cost)
         ):  # fmt: skip
             return True
