@@ -5,7 +5,7 @@ Each node holds the row of rooms that its kept items serve (see `rows.py`). The 
 under the names used here.
 """
 
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -100,10 +100,10 @@ class Claim(NamedTuple):
 class Path(NamedTuple):
     """Where one thread's search stands."""
 
-    items: Records
-    nodes: Records
+    items: Annotated[Records, ITEM]
+    nodes: Annotated[Records, NODE]
     """By depth. The caller writes the root and its row."""
-    state: Records
+    state: Annotated[Records, STATE]
     edges: Ints
     words: Words
     """The rows of the nodes, one after another. Both arrays are the same memory."""

@@ -10,7 +10,7 @@ from interknap.exact.table.cast import Cast
 from interknap.exact.table.ranges import Ranges
 from interknap.runtime.arrays import Floats, Ints, Mask
 
-Cells = NDArray[Any]
+Cells = NDArray[np.uint16] | NDArray[np.int32]
 """Values in the narrowest type that holds twice the lineup's `ceiling`."""
 
 _LARGEST_CEILING = 2**29

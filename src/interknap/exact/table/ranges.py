@@ -114,10 +114,12 @@ def _split_ranges(items: Items, cast: Cast, split: OpenSplit) -> tuple[Floats, F
         _reach(_Amount(*fields), charges, both[0], both[1])
         return both
 
-    budget = bounds(cast.budget, costs * interdicted, costs * put_back, 0.0, split.most_slack)
+    budget = bounds(
+        cast.budget, costs * interdicted, costs * put_back, 0.0, float(split.most_slack)
+    )
     # The items before the split item leave less room than it needs; the others have no such end.
     early, late = weights * (order < split.item), weights * (order >= split.item)
-    most_room = items.weights[split.item] - 1.0
+    most_room = float(items.weights[split.item] - 1)
     room = bounds(cast.capacity, early * ~interdicted, -early * put_back, 0.0, most_room)
     room += bounds(0, late * ~interdicted, -late * put_back, -np.inf, np.inf)
     return budget, np.maximum(room, 0)

@@ -5,7 +5,7 @@ plain knapsack, and play the game with the rest. In the front, what a branch pro
 into the table, so that plans with equal budget and room are searched once.
 """
 
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -36,13 +36,13 @@ _at = np.uint64
 
 
 class Tree(NamedTuple):
-    levels: Records
+    levels: Annotated[Records, _LEVEL]
     """The item and the range of budgets, not rounded, and the top profit from here on."""
-    nodes: Records
+    nodes: Annotated[Records, _NODE, 2]
     """By level, the node that keeps the item before it and the one that interdicts it."""
     interdicted: Mask
     """By level."""
-    profiles: Cells
+    profiles: Annotated[Cells, 2]
     """By room left, the most profit from the kept items so far."""
     window: int
     """The most room that the follower may hold back, beyond what packing everything leaves."""
@@ -250,8 +250,9 @@ def _is_dominated(levels: Records, interdicted: Mask, first: int, level: int) ->
     for earlier in range(level - 1, first - 1, -1):
         other = levels[earlier]
         if (
-            (not interdicted[earlier]) & (other.position < this.position) & (other.profit >= this.profit)
-            & (other.weight <= this.weight) & (other.cost <= this.cost)
+            (not interdicted[earlier]) & (other.position < this.position)
+            & (other.profit >= this.profit) & (other.weight <= this.weight)
+            & (other.cost <= this.cost)
         ):  # fmt: skip
             return True
     return False

@@ -7,7 +7,7 @@ import numpy as np
 
 from interknap.knapsack.one.core import COPIES, PROFIT, WEIGHT, CoreSearch
 from interknap.knapsack.one.fractional import critical_ratio
-from interknap.runtime.arrays import Floats, Ints
+from interknap.runtime.arrays import Floats, Ints, Ints2D
 from interknap.runtime.clock import Clock
 from interknap.runtime.kernels import kernel
 
@@ -89,7 +89,7 @@ def bonus_ceiling(search: CoreSearch, clock: Clock) -> int:
 
 @kernel
 def _priced_ceiling(
-    moves: Ints, room: int, copy_price: float, limit: int, ratios: Floats, weights: Ints
+    moves: Ints2D, room: int, copy_price: float, limit: int, ratios: Floats, weights: Ints
 ) -> tuple[float, float]:
     """The fractional gain when each item beyond `limit` pays a price; and the items it adds."""
     capacity, held = room, 0

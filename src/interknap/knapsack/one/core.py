@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints, Mask
+from interknap.runtime.arrays import Ints, Ints2D, Ints3D, Mask
 from interknap.runtime.kernels import kernel
 
 # Columns of a move and of a state. Weight, profit and copies are negative in a move that drops.
@@ -35,7 +35,13 @@ _OBJECT_BYTES = 6
 
 @kernel
 def _list_moves(
-    profits: Ints, weights: Ints, order: Ints, capacity: int, floor: int, packed: Mask, moves: Ints
+    profits: Ints,
+    weights: Ints,
+    order: Ints,
+    capacity: int,
+    floor: int,
+    packed: Mask,
+    moves: Ints2D,
 ) -> tuple[int, int, int, int, int, int]:
     """Pack greedily, and list the moves that could beat both that packing and `floor`."""
     size = len(order)
@@ -94,8 +100,8 @@ def _list_moves(
 
 @kernel
 def _expand(
-    moves: Ints,
-    states: Ints,
+    moves: Ints2D,
+    states: Ints3D,
     trail: Ints,
     cursor: Ints,
     adds: int,
@@ -184,7 +190,7 @@ def _expand(
 
 @kernel
 def _follow_path(
-    moves: Ints, trail: Ints, path: int, steps: int, order: Ints, split: int, packed: Mask
+    moves: Ints2D, trail: Ints, path: int, steps: int, order: Ints, split: int, packed: Mask
 ) -> None:
     """Write the packing of the state that had this path after this many steps."""
     for position in range(len(order)):

@@ -7,7 +7,7 @@ once every set of the untried moves can be paired.
 import numpy as np
 
 from interknap.knapsack.one.core import PROFIT, WEIGHT, CoreSearch, for_dtype
-from interknap.runtime.arrays import Ints
+from interknap.runtime.arrays import Ints, Ints2D
 from interknap.runtime.clock import Clock
 from interknap.runtime.kernels import kernel
 
@@ -64,7 +64,7 @@ def _set_sums(moves: Ints) -> Ints:
 
 
 @kernel
-def _best_pair(states: Ints, partners: Ints, room: int, best: int) -> tuple[int, int, int]:
+def _best_pair(states: Ints2D, partners: Ints2D, room: int, best: int) -> tuple[int, int, int]:
     """The best gain of a state with a partner, and their rows if that beats `best`."""
     best_state = best_partner = -1
     for partner in range(len(partners)):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints
+from interknap.runtime.arrays import Ints, Ints2D
 from interknap.runtime.kernels import kernel
 
 # Distinct ratios differ by a factor of at least 1 + 1/(numerator·denominator).
@@ -36,7 +36,7 @@ def falling_ratio_order(numerators: Ints, denominators: Ints, *tie_breakers: Int
 
 
 @kernel
-def _divide(dividends: Ints, divisors: Ints, items: Ints, first: int, digits: Ints) -> None:
+def _divide(dividends: Ints, divisors: Ints, items: Ints, first: int, digits: Ints2D) -> None:
     """Each quotient in base 2^62, last digit first. Distinct ones differ by more than 2^-124."""
     for index, item in enumerate(items):
         divisor = divisors[item]
