@@ -1,106 +1,61 @@
-"""The one way to make a Numba kernel, and the account of time spent compiling."""
+"""The one way to make a kernel: a hot loop that runs as plain Python, or compiled by Numba.
 
-import logging
-import threading
-import time
+`switch.py` decides which. docs/code.md has the rules that make both forms mean the same.
+"""
+
 from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+from interknap.runtime import switch
+from interknap.runtime.switch import expect_work, prefer_compiled
+from interknap.runtime.waiting import compile_seconds
+
+__all__ = ["Kernel", "compile_seconds", "expect_work", "inner", "kernel", "prefer_compiled"]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-logger = logging.getLogger(__name__)
 
+class Kernel:
+    """A function with two forms."""
 
-# Kernels allocate nothing, so they can do without Numba's reference counts, which cost atomic
-# instructions at every call and much of the compile time.
-_OPTIONS: dict[str, Any] = {
-    "nogil": True,
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-    "_nrt": False,
-}
+    # `__call__` is a slot, so that a call reaches the compiled form through no Python code.
+    __slots__ = ("__call__", "function", "is_inner", "name")
+
+    def __init__(self, function: Any, *, is_inner: bool) -> None:
+        self.function: FunctionType = function
+        self.name = f"{function.__module__}.{function.__name__}"
+        self.is_inner = is_inner
+        self.bind(None)
+
+    def __repr__(self) -> str:
+        return f"<kernel {self.name}>"
+
+    def bind(self, form: Callable[..., Any] | None) -> None:
+        """Send all calls to `form`; or with None, let the switch decide at each call."""
+        self.__call__ = partial(switch.call, self) if form is None else form
+
+    def callees(self) -> dict[str, "Kernel"]:
+        """The other kernels that this one calls, by the names that it uses."""
+        known = self.function.__globals__
+        return {
+            name: known[name]
+            for name in self.function.__code__.co_names
+            if isinstance(known.get(name), Kernel) and known[name] is not self
+        }
+
+    def copy(self, names: dict[str, Any]) -> FunctionType:
+        """The function, with other meanings for some of its global names."""
+        known = {**self.function.__globals__, **names}
+        return FunctionType(self.function.__code__, known, argdefs=self.function.__defaults__)
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile on first use, release the GIL, and cache on disk where some folder is writable."""
-    dispatcher: Any = _compiled(function)
-    with suppress(RuntimeError):  # Numba found no folder for its cache
-        dispatcher._cache = _QuickCache(function)
-    return cast(_Function, dispatcher)
+    """A kernel that Python calls. Compiled, it releases the GIL and is cached on disk."""
+    return cast(_Function, Kernel(function, is_inner=False))
 
 
 def inner(function: _Function) -> _Function:
-    """A part of a kernel. Python must not call it, so it needs no wrapper and no cache."""
-    return _compiled(function, no_cpython_wrapper=True)
-
-
-def _compiled(function: _Function, **options: Any) -> _Function:
-    dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)
-    template_for = dispatcher.get_call_template
-    # Numba would compile a kernel anew for each constant that another kernel passes to it.
-    dispatcher.get_call_template = lambda arguments, keywords: template_for(
-        tuple(map(numba.types.unliteral, arguments)), keywords
-    )
-    return cast(_Function, dispatcher)
-
-
-class _QuickCache(FunctionCache):
-    """Loads a kernel without first importing all of Numba's compiler, a quarter of a short run."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
-
-
-class _CompilerWatch(event.Listener):
-    """Adds up the time under Numba's compiler lock, which covers loading from the cache too."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._depth = 0
-        self._since = 0.0
-        self._total = 0.0
-
-    def on_start(self, _: object) -> None:
-        with self._lock:
-            if self._depth == 0:
-                self._since = time.perf_counter()
-            self._depth += 1
-
-    def on_end(self, _: object) -> None:
-        with self._lock:
-            if self._depth == 1:
-                self._total += time.perf_counter() - self._since
-            self._depth = max(0, self._depth - 1)
-
-    def seconds(self) -> float:
-        if not self._depth:
-            return self._total
-        with self._lock:
-            return self._total + (time.perf_counter() - self._since if self._depth else 0.0)
-
-
-class _CompileNotice(event.Listener):
-    """Logs each real compilation, so that the command can say why it is slow."""
-
-    def on_start(self, compilation: Any) -> None:
-        function = compilation.data["dispatcher"].py_func
-        if function.__module__.startswith("interknap."):
-            logger.info("compiling %s", function.__qualname__)
-
-    def on_end(self, _: object) -> None:
-        pass
-
-
-_watch = _CompilerWatch()
-event.register("numba:compiler_lock", _watch)
-event.register("numba:compile", _CompileNotice())
-
-compile_seconds = _watch.seconds
+    """A part of other kernels. It is compiled only into them, which saves time."""
+    return cast(_Function, Kernel(function, is_inner=True))
