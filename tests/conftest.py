@@ -2,7 +2,12 @@ import os
 from pathlib import Path
 
 import pytest
+import two_forms
 from hypothesis import HealthCheck, settings
+
+from interknap.runtime.switch import FORMS, forced
+
+two_forms.install()
 
 # Seeded, and with no deadline, since a first example may compile kernels.
 settings.register_profile(
@@ -13,6 +18,24 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--kernels", choices=FORMS, default="compiled", help="the form to test")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def kernel_form(request):
+    with forced(request.config.getoption("--kernels")):
+        yield
+
+
+@pytest.fixture(autouse=True)
+def kernels_keep_their_rules():
+    two_forms.start_test()
+    yield
+    if faults := [f"{name}: {fault}" for (name, _), fault in two_forms.faults.items()]:
+        pytest.fail("\n".join(faults), pytrace=False)
 
 
 @pytest.fixture(scope="session")

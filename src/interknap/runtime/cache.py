@@ -65,13 +65,15 @@ def writable_shelf(kernel: "Kernel") -> Path | None:
     return None
 
 
+def fullest_folder(kernel: "Kernel") -> Path:
+    """The folder to name to a user, once there are entries."""
+    return max(shelves(kernel), key=lambda shelf: len(_entries(shelf))).parent
+
+
 def may_hold(kernel: "Kernel") -> bool:
     """Whether the kernel has an entry of any variant."""
-    for shelf in shelves(kernel):
-        with suppress(OSError):
-            if any(name.startswith(f"{_short_name(kernel)}-") for name in os.listdir(shelf)):
-                return True
-    return False
+    start = f"{_short_name(kernel)}-"
+    return any(name.startswith(start) for shelf in shelves(kernel) for name in _entries(shelf))
 
 
 def entry_name(kernel: "Kernel", variant: str) -> str:
@@ -117,6 +119,13 @@ def claim(kernel: "Kernel", variant: str) -> Iterator[None]:
     finally:
         if lock is not None:
             lock.close()
+
+
+def _entries(shelf: Path) -> list[str]:
+    try:
+        return os.listdir(shelf)
+    except OSError:
+        return []
 
 
 def _locks(descriptor: int) -> bool:

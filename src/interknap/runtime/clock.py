@@ -3,7 +3,8 @@
 import math
 import time
 
-from interknap.runtime.kernels import compile_seconds
+from interknap.runtime.switch import renew_patience, running_clock
+from interknap.runtime.waiting import compile_seconds
 
 
 class OutOfTime(Exception):
@@ -11,14 +12,27 @@ class OutOfTime(Exception):
 
 
 class Clock:
-    """Wall time since creation, less the time that Numba spent compiling."""
+    """Wall time since creation, less the time spent waiting for the compiler.
 
-    __slots__ = ("_compiled_before", "_started", "limit")
+    Inside `with clock:`, an uncompiled kernel may raise `OutOfTime`, and kernels change to their
+    compiled form before the limit is used up.
+    """
+
+    __slots__ = ("_compiled_before", "_entered", "_started", "limit")
 
     def __init__(self, limit: float = math.inf) -> None:
         self.limit = limit
         self._started = time.perf_counter()
         self._compiled_before = compile_seconds()
+
+    def __enter__(self) -> "Clock":
+        self._entered = running_clock.set(self)
+        return self
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        running_clock.reset(self._entered)
+        if kind is KeyboardInterrupt:
+            renew_patience()
 
     def elapsed(self) -> float:
         compiling = compile_seconds() - self._compiled_before

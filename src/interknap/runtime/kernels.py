@@ -32,6 +32,11 @@ class Kernel:
     def __repr__(self) -> str:
         return f"<kernel {self.name}>"
 
+    @property
+    def py_func(self) -> FunctionType:
+        """The source as it stands, for arrays of Python's unbounded integers."""
+        return self.copy({name: callee.py_func for name, callee in self.callees().items()})
+
     def bind(self, form: Callable[..., Any] | None) -> None:
         """Send all calls to `form`; or with None, let the switch decide at each call."""
         self.__call__ = partial(switch.call, self) if form is None else form

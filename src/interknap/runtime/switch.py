@@ -96,7 +96,7 @@ def call(kernel: "Kernel", *arguments: Any) -> Any:
                     return _try_uncompiled(kernel, arguments)
                 except _TimeToSwitch:
                     pass
-        compiled = _compiled(kernel, arguments)
+        compiled = load(kernel, arguments)
     except KeyboardInterrupt:
         renew_patience()
         raise
@@ -151,23 +151,25 @@ def _is_cached(kernel: "Kernel", arguments: tuple[Any, ...]) -> bool:
     if kernel not in _in_cache:
         with waiting_for_compiler():
             # Only Numba can tell whether an entry suits this machine, and these arguments.
-            compiler = _compiler() if cache.may_hold(kernel) else None
+            compiler = working_compiler() if cache.may_hold(kernel) else None
             _in_cache[kernel] = compiler is not None and compiler.is_cached(kernel, arguments)
     return _in_cache[kernel]
 
 
-def _compiled(kernel: "Kernel", arguments: tuple[Any, ...]) -> Callable[..., Any] | None:
+def load(kernel: "Kernel", arguments: tuple[Any, ...]) -> Callable[..., Any] | None:
+    """Change to the compiled form, with code for the types of these arguments."""
     with waiting_for_compiler():
-        if (compiler := _compiler()) is None:
+        if (compiler := working_compiler()) is None:
             return None
         compiled: Callable[..., Any] = compiler.prepare(kernel, arguments)
     with _running:
-        kernel.bind(compiled)
-        _bound.add(kernel)
+        if _form != "uncompiled":
+            kernel.bind(compiled)
+            _bound.add(kernel)
     return compiled
 
 
-def _compiler() -> Any:
+def working_compiler() -> Any:
     """The module that uses Numba. Without a Numba that works, all kernels stay uncompiled."""
     global _form
     try:

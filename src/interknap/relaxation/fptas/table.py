@@ -6,17 +6,22 @@ is kept; the plan is recovered by halving the items, as in Hirschberg's algorith
 """
 
 from collections.abc import Callable
+from typing import Annotated
 
 import numpy as np
+from numpy.typing import NDArray
 
 from interknap.runtime.arrays import Ints, Mask
-from interknap.runtime.kernels import kernel
+from interknap.runtime.kernels import expect_work, kernel
 
 _SLICE = 2**25
 """Cells filled in one call of the kernel."""
 _MOST_CELLS = 2**25
 """An item's pass over a longer row would delay the time limit."""
 _BYTES_PER_CELL = 4 * 8
+_NANOSECONDS_PER_CELL = 0.2
+
+_Budgets = NDArray[np.int32] | NDArray[np.int64]
 
 
 def longest_row(memory_limit: int) -> int:
@@ -46,10 +51,11 @@ def cheapest_plan(steps: Ints, costs: Ints, allowance: int, check: Callable[[], 
     return plan
 
 
-def _least_budgets(steps: Ints, costs: Ints, allowance: int, check: Callable[[], None]) -> Ints:
+def _least_budgets(steps: Ints, costs: Ints, allowance: int, check: Callable[[], None]) -> _Budgets:
     """The paper's f(1, P) for every P from 0 to `allowance`."""
     dtype = np.int32 if costs.sum() < 2**31 else np.int64
     rows, costs = np.zeros((2, allowance + 1), dtype), costs.astype(dtype)
+    expect_work(_NANOSECONDS_PER_CELL * len(steps) * allowance, vectorised=True)
     stride = max(1, _SLICE // (allowance + 1))
     for first in range(0, len(steps), stride):
         check()
@@ -58,7 +64,9 @@ def _least_budgets(steps: Ints, costs: Ints, allowance: int, check: Callable[[],
 
 
 @kernel
-def _add_items(rows: Ints, steps: Ints, costs: Ints, first: int, stop: int) -> None:
+def _add_items(
+    rows: Annotated[_Budgets, 2], steps: Ints, costs: _Budgets, first: int, stop: int
+) -> None:
     """The two rows take turns as source and target, so that both inner loops are vectorised."""
     width = rows.shape[1]
     for item in range(first, stop):
