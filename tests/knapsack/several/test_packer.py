@@ -29,7 +29,6 @@ def check_packing(knapsack, answer, optimum):
 @pytest.mark.parametrize("first_core", [2, 32])
 def test_agrees_with_brute_force(shape, first_core, monkeypatch):
     monkeypatch.setattr(multi, "_FIRST_CORE", first_core)
-    monkeypatch.setattr(multi, "_COUNT_AFTER", 0)
     for seed in range(25):
         profits, weights, _, _, capacities = random_lists(seed, seed % 12, 2 + seed % 4, shape)
         optimum = naive.best_response(profits, weights, capacities)

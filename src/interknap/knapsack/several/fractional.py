@@ -1,7 +1,7 @@
 """The fractional knapsack with several capacities, solved exactly.
 
 The floating-point simplex guesses the basis. The same dual simplex, in whole numbers of any size,
-then checks the guess, and pivots on in the rare case that it was wrong.
+then checks the guess. A wrong one is refined in floats, and at last corrected by exact pivots.
 """
 
 from fractions import Fraction
@@ -11,8 +11,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interknap.knapsack.several.simplex import solve_fractional
+from interknap.knapsack.several import simplex
+from interknap.knapsack.several.simplex import Simplex, solve_fractional
 from interknap.runtime.arrays import Ints, Mask
+from interknap.runtime.clock import Clock
+
+# Steps this small need no look at the clock.
+_BRIEF_SYSTEM = 8
+_BRIEF_ROW = 50_000
+_SLICE_CELLS = 30_000_000
+_REFINEMENTS = 3
 
 
 class Optimum(NamedTuple):
@@ -22,7 +30,9 @@ class Optimum(NamedTuple):
     denominator: int
 
 
-def solve_linear(matrix: list[list[int]], right: list[int]) -> tuple[list[int], int] | None:
+def solve_linear(
+    matrix: list[list[int]], right: list[int], clock: Clock | None = None
+) -> tuple[list[int], int] | None:
     """Numerators and a positive denominator of the solution, or None if the matrix is singular.
 
     Bareiss's elimination: every division is exact.
@@ -36,6 +46,8 @@ def solve_linear(matrix: list[list[int]], right: list[int]) -> tuple[list[int], 
         rows[step], rows[found] = rows[found], rows[step]
         pivot, *tail = rows[step]
         for index in range(step + 1, size):
+            if clock is not None and size > _BRIEF_SYSTEM:
+                clock.check()
             factor, *rest = rows[index]
             rows[index] = [
                 (pivot * own - factor * other) // previous
@@ -50,36 +62,41 @@ def solve_linear(matrix: list[list[int]], right: list[int]) -> tuple[list[int], 
     return solution, denominator
 
 
-def combine(factors: list[int], rows: list[Ints]) -> NDArray[Any]:
+def combine(factors: list[int], rows: list[Ints], clock: Clock | None = None) -> NDArray[Any]:
     """Σ factor·row for non-negative rows: in 64 bits where that is safe, else in Python's."""
     terms = [(factor, row) for factor, row in zip(factors, rows, strict=True) if factor]
     largest = sum(abs(factor) * int(row.max(initial=1)) for factor, row in terms)
     kind = np.int64 if largest < 2**63 else object
     total = np.zeros(len(rows[0]), kind)
     for factor, row in terms:
-        total += factor * row.astype(kind, copy=False)
+        for start in range(0, len(row), _BRIEF_ROW):
+            if clock is not None and kind is object:
+                clock.check()
+            part = slice(start, start + _BRIEF_ROW)
+            total[part] += factor * row[part].astype(kind, copy=False)
     return total
 
 
-def fractional_optimum(profits: Ints, weights: Ints, capacities: Ints) -> Optimum:
-    """The most profit when items may be split, and prices that prove it."""
-    height, width = weights.shape
+def fractional_optimum(
+    profits: Ints, weights: Ints, capacities: Ints, clock: Clock | None = None
+) -> Optimum:
+    """The most profit when items may be split, and prices that prove it.
+
+    Raises OutOfTime if the `clock` runs out first.
+    """
+    clock = clock or Clock()
+    height = len(weights)
     if (weights.sum(axis=1) <= capacities).all():
         return Optimum(Fraction(int(profits.sum())), (0,) * height, 1)
     lp, _ = solve_fractional(profits, weights, capacities, quick=False)
-    items = [variable for variable in lp.basic.tolist() if variable >= 0]
-    rows = (-1 - lp.resting[lp.resting < 0]).tolist()
-    if solve_linear(weights[np.ix_(rows, items)].tolist(), [0] * len(rows)) is None:
-        items, rows = [], []
-    # Slacks are columns too, in a box that no feasible point reaches the top of.
-    basis = _Basis(
-        np.concatenate((profits, np.zeros(height, np.int64))),
-        np.hstack((weights, np.eye(height, dtype=np.int64))),
-        np.concatenate((np.ones(width, np.int64), capacities + 1)),
-        capacities.tolist(),
-        items + [width + row for row in range(height) if row not in rows],
-        np.concatenate((lp.point > 0.5, np.zeros(height, np.bool_))),
-    )
+    basis = _read_basis(lp, profits, weights, capacities, clock)
+    for _ in range(_REFINEMENTS):
+        optimum, reduced = basis.price()
+        if not basis.pivot(reduced, bland=False):
+            return optimum
+        if not _refine(lp, optimum, reduced, clock):
+            break
+        basis = _read_basis(lp, profits, weights, capacities, clock)
     stalled = 0
     previous = None
     while True:
@@ -89,6 +106,51 @@ def fractional_optimum(profits: Ints, weights: Ints, capacities: Ints) -> Optimu
         # Bland's rule cannot cycle, and long steps cannot while the value falls.
         if not basis.pivot(reduced, bland=stalled > 10 * height):
             return optimum
+        clock.check()
+
+
+def _read_basis(
+    lp: Simplex, profits: Ints, weights: Ints, capacities: Ints, clock: Clock
+) -> "_Basis":
+    """The float simplex's basis, or that of the slacks if it is singular."""
+    height, width = weights.shape
+    items = [variable for variable in lp.basic.tolist() if variable >= 0]
+    rows = (-1 - lp.resting[lp.resting < 0]).tolist()
+    if solve_linear(weights[np.ix_(rows, items)].tolist(), [0] * len(rows), clock) is None:
+        items, rows = [], []
+    # Slacks are columns too, in a box that no feasible point reaches the top of.
+    return _Basis(
+        np.concatenate((profits, np.zeros(height, np.int64))),
+        np.hstack((weights, np.eye(height, dtype=np.int64))),
+        np.concatenate((np.ones(width, np.int64), capacities + 1)),
+        capacities.tolist(),
+        items + [width + row for row in range(height) if row not in rows],
+        np.concatenate((lp.point > 0.5, np.zeros(height, np.bool_))),
+        clock,
+    )
+
+
+def _refine(lp: Simplex, optimum: Optimum, reduced: NDArray[Any], clock: Clock) -> bool:
+    """Give the float simplex the exact reduced profits, and let it go on. False if it stays put.
+
+    Near ties, which drown in the rounding of whole profits, are then as clear as any choice.
+    """
+    height, width = lp.table.shape
+    slack = lp.resting < 0
+    columns = np.where(slack, width - 1 - lp.resting, lp.resting)
+    try:
+        lp.slopes[:] = reduced[columns] / optimum.denominator
+    except OverflowError:
+        return False
+    lp.slopes[slack] /= lp.scales[-1 - lp.resting[slack]]
+    step, moved = _SLICE_CELLS // lp.table.size + 1, False
+    for _ in range(0, 100 * height, step):
+        clock.check()
+        pivots = simplex.optimize(lp, height, width, min(step, 100 * height))
+        moved |= pivots > 0
+        if pivots < step:
+            break
+    return moved
 
 
 class _Basis(NamedTuple):
@@ -99,11 +161,14 @@ class _Basis(NamedTuple):
     columns: list[int]
     full: Mask
     """The non-basic columns at the top of their box."""
+    clock: Clock
 
     def price(self) -> tuple[Optimum, NDArray[Any]]:
         """The basis's prices with their bound, and the reduced profits times the denominator."""
         prices, denominator = self._solve_transposed(self.profits[self.columns].tolist())
-        reduced = combine([denominator, *(-p for p in prices)], [self.profits, *self.weights])
+        reduced = combine(
+            [denominator, *(-p for p in prices)], [self.profits, *self.weights], self.clock
+        )
         np.copyto(self.full, reduced > 0, where=reduced != 0)
         self.full[self.columns] = False
         amounts = self.spans[self.full]
@@ -124,7 +189,7 @@ class _Basis(NamedTuple):
         place = min(outside, key=lambda p: self.columns[p] if bland else -excesses[p])
         sign = 1 if levels[place] > 0 else -1
         factors, scale = self._solve_transposed([sign * (p == place) for p in range(len(levels))])
-        entries = combine(factors, list(self.weights))
+        entries = combine(factors, list(self.weights), self.clock)
         entries[self.columns] = 0
         helpful = np.flatnonzero(np.where(self.full, entries < 0, entries > 0))
         entries, slopes = np.abs(entries[helpful]).tolist(), np.abs(reduced[helpful]).tolist()
@@ -159,7 +224,7 @@ class _Basis(NamedTuple):
 
     def _solve(self, right: list[int]) -> tuple[list[int], int]:
         items, tight, slacks, matrix = self._split()
-        solved = solve_linear(matrix[tight].tolist(), [right[row] for row in tight])
+        solved = solve_linear(matrix[tight].tolist(), [right[row] for row in tight], self.clock)
         assert solved is not None
         numerators, denominator = np.array(solved[0], object), solved[1]
         levels = dict(zip(items, numerators, strict=True))
@@ -172,7 +237,7 @@ class _Basis(NamedTuple):
         rest = np.array([right[place] for place in items], object)
         for row, place in slacks.items():
             rest -= right[place] * matrix[row]
-        solved = solve_linear(matrix[tight].T.tolist(), rest.tolist())
+        solved = solve_linear(matrix[tight].T.tolist(), rest.tolist(), self.clock)
         assert solved is not None
         numerators = dict(zip(tight, solved[0], strict=True))
         numerators.update((row, right[place] * solved[1]) for row, place in slacks.items())

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Floats, Ints
+from interknap.runtime.arrays import Floats, Floats2D, Ints
 from interknap.runtime.kernels import inner, kernel
 
 ROUNDING = 2.0**-52
@@ -38,7 +38,7 @@ class Simplex(NamedTuple):
     Variable j ≥ 0 is the program's column j; variable −1 − r is the slack of row r.
     """
 
-    rows: Floats
+    rows: Floats2D
     room: Floats
     gains: Floats
     span: Floats
@@ -48,7 +48,7 @@ class Simplex(NamedTuple):
     """One per row, after `certify`."""
     reduced: Floats
     """At least each gain less its priced column, after `certify`."""
-    table: Floats
+    table: Floats2D
     """How much each basic variable falls as each non-basic one rises."""
     scales: Floats
     basic: Ints

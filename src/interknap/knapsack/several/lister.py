@@ -1,0 +1,69 @@
+"""Every 0-1 point that keeps to some rows and gains at least a floor."""
+
+import math
+
+import numpy as np
+
+from interknap.knapsack.several.join import BLOCK_SIZE
+from interknap.knapsack.several.walk import Walk
+from interknap.runtime.arrays import Floats, Mask
+
+# Each row is scaled by a power of two, so that its entries' sizes add up to less than 2**_BITS.
+_BITS = 60
+_FAR = 2.0 ** (_BITS + 1)
+_SLICE_BYTES = 4_000_000
+
+
+class Lister:
+    """Lists the 0-1 points with  rows·v ≤ limits  and  gains·v ≥ floor, each exactly once.
+
+    Entries are floats of any sign. They become whole numbers, rounded in favour of the point, so
+    one that misses by less than 2**−59 of a row's total size per variable may be listed too.
+    """
+
+    def __init__(self, gains: Floats, rows: Floats, limits: Floats) -> None:
+        size = len(gains)
+        lines = np.empty((len(limits) + 1, size + 1))
+        lines[0, :size], lines[0, size] = -gains, 0.0
+        lines[1:, :size], lines[1:, size] = rows, limits
+        totals = np.abs(lines[:, :size]).sum(axis=1)
+        if not np.isfinite(totals).all() or np.isnan(limits).any():
+            raise ValueError("the gains and rows must be finite, and the limits must be numbers")
+        shifts = _BITS - np.frexp(totals)[1]
+        with np.errstate(over="ignore", under="ignore"):
+            scaled = np.ldexp(lines, shifts[:, None])
+        # A negative entry that underflowed must still round down.
+        whole = np.minimum(np.floor(scaled.clip(-_FAR, _FAR)), np.where(lines < 0, -1.0, _FAR))
+        table = whole.astype(np.int64)
+        self._shift = int(shifts[0])
+        self._walk = Walk(
+            -table[0, :size],
+            np.ascontiguousarray(table[1:, :size]),
+            table[1:, size].copy(),
+            np.ones(size, np.int64),
+        )
+        self._size = size
+
+    @property
+    def finished(self) -> bool:
+        return self._walk.finished
+
+    @property
+    def ceiling(self) -> float:
+        """No feasible point at or above the floor that is yet to be listed gains more."""
+        if self.finished:
+            return -math.inf
+        bound = float(min(self._walk.ceiling, int(_FAR)))
+        return math.nextafter(math.ldexp(bound, -self._shift), math.inf)
+
+    def advance(self, floor: float, work: int) -> tuple[Mask, int]:
+        """The points found in about `work` counted nanoseconds, and the work done.
+
+        The floor must not fall between calls. A slice ends early once it has some megabytes.
+        """
+        with np.errstate(over="ignore", under="ignore"):
+            whole = math.ceil(min(max(float(np.ldexp(floor, self._shift)), -_FAR), _FAR))
+        most = min(_SLICE_BYTES // (self._size + 1), work // 64)
+        found = np.empty((max(most, 0) + BLOCK_SIZE, self._size), np.uint8)
+        count, spent = self._walk.advance(whole, whole, max(int(work), 1), found)
+        return found[:count].view(np.bool_).copy(), spent
