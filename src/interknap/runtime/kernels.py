@@ -12,7 +12,15 @@ from interknap.runtime import switch
 from interknap.runtime.switch import expect_work, prefer_compiled
 from interknap.runtime.waiting import compile_seconds
 
-__all__ = ["Kernel", "compile_seconds", "expect_work", "inner", "kernel", "prefer_compiled"]
+__all__ = [
+    "Kernel",
+    "compile_seconds",
+    "expect_work",
+    "inner",
+    "kernel",
+    "prefer_compiled",
+    "uncompiled_form_of",
+]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -21,12 +29,13 @@ class Kernel:
     """A function with two forms."""
 
     # `__call__` is a slot, so that a call reaches the compiled form through no Python code.
-    __slots__ = ("__call__", "function", "is_inner", "name")
+    __slots__ = ("__call__", "function", "is_inner", "name", "stand_in")
 
     def __init__(self, function: Any, *, is_inner: bool) -> None:
         self.function: FunctionType = function
         self.name = f"{function.__module__}.{function.__name__}"
         self.is_inner = is_inner
+        self.stand_in: Callable[..., Any] | None = None
         self.bind(None)
 
     def __repr__(self) -> str:
@@ -64,3 +73,13 @@ def kernel(function: _Function) -> _Function:
 def inner(function: _Function) -> _Function:
     """A part of other kernels. It is compiled only into them, which saves time."""
     return cast(_Function, Kernel(function, is_inner=True))
+
+
+def uncompiled_form_of(part: Callable[..., Any]) -> Callable[[_Function], _Function]:
+    """Marks a NumPy version of a kernel that is one long loop, to run until that is compiled."""
+
+    def register(function: _Function) -> _Function:
+        cast(Kernel, part).stand_in = function
+        return function
+
+    return register

@@ -13,7 +13,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from time import perf_counter
+from time import thread_time
 from typing import TYPE_CHECKING, Any
 
 from interknap.errors import InputError
@@ -26,8 +26,8 @@ if TYPE_CHECKING:
 
 FORMS = ("auto", "compiled", "uncompiled")
 
-# Seconds of uncompiled work. Compiling costs far more than this, but serves every later process.
-_PATIENCE_BEFORE_LOADING = 0.15
+# Processor seconds of uncompiled work. Compiling costs far more, but serves every later process.
+_PATIENCE_BEFORE_LOADING = 0.25
 _PATIENCE_BEFORE_COMPILING = 2.5
 # Uncompiled work may use up this share of a time limit, but the shortest limits compile nothing.
 _SHARE_OF_LIMIT = 0.5
@@ -121,11 +121,11 @@ def _run_uncompiled(
     kernel: "Kernel", arguments: tuple[Any, ...], meanwhile: Callable[[float], None]
 ) -> Any:
     global _spent
-    started = perf_counter()
+    started = thread_time()
     try:
         return uncompiled.run(kernel, arguments, meanwhile)
     finally:
-        _spent += perf_counter() - started
+        _spent += thread_time() - started
 
 
 def _mind_the_clock(_: float) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import chain
 from operator import itemgetter
-from time import perf_counter
+from time import perf_counter, thread_time
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -27,11 +27,11 @@ _meanwhile: Callable[[float], None]
 def run(kernel: "Kernel", arguments: tuple[Any, ...], meanwhile: Callable[[float], None]) -> Any:
     """Call the kernel, from one thread at a time.
 
-    `meanwhile` is told the call's age now and then, and may raise to give it up.
+    `meanwhile` is told the call's processor seconds now and then, and may raise to give it up.
     """
     global _started, _next_look, _meanwhile
-    _started, _meanwhile = perf_counter(), meanwhile
-    _next_look = _started + _SECONDS_BETWEEN_LOOKS
+    _started, _meanwhile = thread_time(), meanwhile
+    _next_look = perf_counter() + _SECONDS_BETWEEN_LOOKS
     saved = [(array, array.copy()) for array in writable(arguments)] if can_undo(arguments) else []
     try:
         with np.errstate(all="ignore"):
@@ -57,6 +57,8 @@ def writable(arguments: tuple[Any, ...]) -> Iterator[np.ndarray[Any, Any]]:
 
 @cache
 def _plain(kernel: "Kernel") -> Callable[..., Any]:
+    if kernel.stand_in is not None:
+        return kernel.stand_in
     callees = {name: _plain(callee) for name, callee in kernel.callees().items()}
     return kernel.copy({"range": _watchful_range, "len": _watchful_len, **callees})
 
@@ -98,7 +100,7 @@ def _typed(result: Any, annotation: Any) -> Any:
 
 def _look() -> None:
     global _next_look
-    _meanwhile(perf_counter() - _started)
+    _meanwhile(thread_time() - _started)
     _next_look = perf_counter() + _SECONDS_BETWEEN_LOOKS
 
 
