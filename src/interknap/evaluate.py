@@ -6,7 +6,7 @@ from interknap.inputs.options import checked_time_limit
 from interknap.inputs.plans import Plan, interdicted_copies
 from interknap.instance import Instance, checked_instance
 from interknap.problem.follower import respond
-from interknap.problem.postsolve import checked_fields
+from interknap.problem.postsolve import checked_copies, evaluation_fields
 from interknap.problem.presolve import presolve_response
 from interknap.result import Evaluation
 from interknap.runtime.clock import Clock
@@ -26,4 +26,5 @@ def evaluate(
     presolved = presolve_response(instance.integers, copies)
     nothing = np.zeros(presolved.problem.size, np.bool_)
     response = respond(presolved.problem, nothing, clock)
-    return Evaluation(**checked_fields(instance, presolved, nothing, response))
+    copies = checked_copies(instance.integers, presolved, nothing, response)
+    return Evaluation(**evaluation_fields(instance, copies, response.profit, response.ceiling))

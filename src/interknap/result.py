@@ -142,6 +142,8 @@ class Result(Evaluation):
     guarantee: float | None = None
     """The paper's factor, if `relaxation` or `fptas` finished: the plan is within it of optimal."""
     notes: tuple[str, ...] = ()
+    relaxed_value_is_exact: bool = True
+    """If not, the run stopped before F(x) could be worked out, and it is an upper bound."""
 
     @property
     def gap(self) -> float:
@@ -155,6 +157,7 @@ class Result(Evaluation):
             "lower_bound": self.lower_bound,
             "gap": self.gap,
             "relaxed_value": int(relaxed) if relaxed.denominator == 1 else float(relaxed),
+            **({} if self.relaxed_value_is_exact else {"relaxed_value_is_exact": False}),
             "budget": _as_json(self.budget),
             "method": self.method,
             "guarantee": self.guarantee,

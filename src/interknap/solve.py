@@ -1,4 +1,4 @@
-"""Presolve, run the method, and map the plan back to the user's instance."""
+"""The outline of a solve: check, presolve, run the method, and map the answer back."""
 
 import math
 from collections.abc import Callable
@@ -9,29 +9,30 @@ import numpy as np
 from interknap.errors import InputError, Interrupted
 from interknap.evaluate import evaluate as evaluate
 from interknap.exact import solve_exact
-from interknap.inputs.checks import plain_number
+from interknap.inputs.integer_form import IntegerForm
 from interknap.inputs.options import Options, checked_options
 from interknap.inputs.plans import Plan, interdicted_copies
 from interknap.instance import Instance, checked_instance
 from interknap.problem import Problem
-from interknap.problem.follower import quick_response, respond
-from interknap.problem.postsolve import checked_fields, in_units
+from interknap.problem.finishing import finished, unstarted
+from interknap.problem.follower import answer_best_plan, quick_response, settle_without_leader
+from interknap.problem.outcome import Outcome
+from interknap.problem.outcome import result_budget as result_budget
+from interknap.problem.outcome import result_of as result_of
+from interknap.problem.postsolve import in_units
 from interknap.problem.presolve import presolve
 from interknap.problem.progress import OutOfMemory, Progress, Response
-from interknap.relaxation import relaxed_value, solve_fptas, solve_relaxation
+from interknap.problem.sizes import SORTING_OVERTIME, table_memory, warn_of_size
+from interknap.problem.stops import GRACE_SECONDS, status_after, status_despite
+from interknap.relaxation import solve_fptas, solve_relaxation
 from interknap.result import Result, Status, Update
 from interknap.runtime.arrays import Ints
-from interknap.runtime.clock import Clock, OutOfTime
+from interknap.runtime.clock import Clock
 
-# After a stop, the follower still gets this long to answer the best plan.
-_GRACE_SECONDS = 0.15
 # For the follower in `fptas`, which must stay polynomial, and once a requested gap is reached.
 _BOUNDED_FOLLOWER_EFFORT = 100_000_000
 # With several capacities, a bound from HiGHS is lowered by less than this share of the value.
 _SOLVER_TOLERANCE = Fraction(1, 1000)
-# The interpreter with Numba, and the arrays that hold the items, count towards the memory limit.
-_RESERVED_BYTES = 300 * 10**6
-_RESERVED_BYTES_PER_ITEM = 150
 
 
 def solve(
@@ -47,6 +48,8 @@ def solve(
     on_progress: Callable[[Update], object] | None = None,
 ) -> Result:
     """Find the plan that leaves the follower the least profit, with a proved lower bound.
+
+    A plan that `exact` proves is lean: no paid item in it could go back without raising its value.
 
     Args:
         instance: The items, the budget and the capacities.
@@ -87,80 +90,90 @@ def solve_with_bound(
     start: Ints | None,
     known_bound: Fraction | int,
     on_progress: Callable[[Update], object] | None = None,
+    *,
+    stop_value: int | None = None,
+    stop_bound: int | None = None,
+    lean: bool = True,
 ) -> tuple[Result, Fraction | int]:
     """Solve, given a proved lower bound in the user's units; also return the new bound, unrounded.
 
-    `start` counts the interdicted copies of each item, and `instance.integers.allows` it.
+    The other arguments are those of `search`.
     """
-    clock = Clock(options.time_limit)
-    unit = instance.integers.profit_unit
-    presolved = presolve(instance.integers)
-    problem = presolved.problem
-    if options.method == "fptas":
-        _require_one_budget(instance, problem)
+    form, clock = instance.integers, Clock(options.time_limit)
+    unit = form.profit_unit
 
     def report(value: int, bound: int) -> None:
         if on_progress is not None:
             on_progress(Update(in_units(value, unit), in_units(bound, unit), clock.elapsed()))
 
-    reserved = _RESERVED_BYTES + _RESERVED_BYTES_PER_ITEM * problem.size
-    nothing = np.zeros(problem.size, np.bool_)
-    progress = Progress(
-        nothing if start is None else presolved.problem_plan(start),
-        Response(nothing, 0, int(problem.profits.sum())),
-        clock=clock,
-        gap=options.gap,
-        threads=options.threads,
-        memory_limit=max(options.memory_limit - reserved, options.memory_limit // 8),
+    outcome = search(
+        form,
+        options,
+        start,
+        known_bound and math.ceil(known_bound / unit),
+        stop_value=stop_value,
+        stop_bound=stop_bound,
+        lean=lean,
         report=on_progress and report,
+        clock=clock,
     )
-    if known_bound:
-        progress.raise_bound(math.ceil(known_bound / unit))
-
-    status, guarantee = _run(problem, progress, options, has_start=start is not None)
-
-    plan, response = progress.best
-    if progress.lower_bound > response.ceiling:
-        raise AssertionError("the lower bound exceeds the plan's value; please report this")
-    fields = checked_fields(instance, presolved, plan, response)
-    optimal = progress.lower_bound == response.ceiling
-    lower_bound = in_units(progress.lower_bound, unit)
-    if not optimal and lower_bound == fields["value"]:  # floats must not hide a gap
-        lower_bound = math.nextafter(lower_bound, 0)
-    relaxed = relaxed_value(problem, plan)
-    result = Result(
-        **fields,
-        lower_bound=lower_bound,
-        relaxed_value=relaxed if unit == 1 else relaxed * unit,
-        status=Status.OPTIMAL if optimal else status,
-        budget=result_budget(instance),
-        method=options.method,
-        seconds=clock.elapsed(),
-        guarantee=guarantee,
-        notes=tuple(progress.notes),
-    )
-    if status is Status.INTERRUPTED:
+    result = result_of(instance, outcome)
+    if outcome.status is Status.INTERRUPTED:
         raise Interrupted(result)
-    return result, progress.lower_bound if unit == 1 else progress.lower_bound * unit
+    return result, outcome.bound if unit == 1 else outcome.bound * unit
 
 
-def result_budget(instance: Instance) -> int | float | tuple[int | float, ...]:
-    budget = instance.budget
-    return tuple(map(plain_number, budget)) if isinstance(budget, tuple) else plain_number(budget)
+def search(
+    form: IntegerForm,
+    options: Options,
+    start: Ints | None = None,
+    known_bound: int = 0,
+    *,
+    stop_value: int | None = None,
+    stop_bound: int | None = None,
+    lean: bool = True,
+    report: Callable[[int, int], None] | None = None,
+    clock: Clock | None = None,
+) -> Outcome:
+    """A solve in whole numbers. Ctrl-C does not raise here: it shows in the status.
 
-
-def _require_one_budget(instance: Instance, problem: Problem) -> None:
-    if isinstance(instance.budget, tuple):
+    `start` counts the interdicted copies of each item, and the form allows it. `exact` ends early
+    with a plan of at most `stop_value`, or a bound of at least `stop_bound`.
+    """
+    clock = clock or Clock(options.time_limit)
+    if options.method == "fptas" and len(form.budgets) > 1:
         raise InputError(
-            f"method: fptas takes one budget, but there are {len(instance.budget)}. With two, the "
+            f"method: fptas takes one budget, but there are {len(form.budgets)}. With two, the "
             "leader's own problem is a two-dimensional knapsack, which has no FPTAS unless P = NP; "
             "use relaxation or exact"
         )
-    if len(problem.budgets) > 1:
-        raise InputError(
-            "method: fptas needs the budget times the number of protected items to be below 2^62; "
-            "use a larger unit of cost, or relaxation or exact"
+    warn_of_size(form, options.memory_limit)
+
+    try:
+        presolved = presolve(form, Clock(clock.limit + SORTING_OVERTIME))
+        problem = presolved.problem
+        nothing = np.zeros(problem.size, np.bool_)
+        progress = Progress(
+            nothing if start is None else presolved.problem_plan(start),
+            Response(nothing, 0, int(problem.profits.sum())),
+            clock=clock,
+            gap=options.gap,
+            threads=options.threads,
+            memory_limit=table_memory(problem, options.memory_limit),
+            report=report,
+            stop_value=stop_value,
+            stop_bound=stop_bound,
         )
+    except BaseException as error:
+        return unstarted(form, start, known_bound, status_after(error), options.method, clock)
+    if known_bound > 0:
+        progress.raise_bound(known_bound)
+
+    status, guarantee = _run(problem, progress, options, has_start=start is not None)
+
+    # The paper's methods promise a plan of their own.
+    lean = lean and options.method == "exact"
+    return finished(form, presolved, progress, status, options.method, guarantee, lean=lean)
 
 
 def _run(
@@ -171,30 +184,24 @@ def _run(
     try:
         if has_start:
             progress.offer(progress.plan, quick_response(problem, progress.plan))
-        if options.method == "exact":
-            solve_exact(problem, progress)
-            _answer_best_plan(problem, progress, progress.clock, _BOUNDED_FOLLOWER_EFFORT)
-        else:
+        if options.method != "exact":
             guarantee = _approximate(problem, progress, options)
-        response = progress.best[1]
-        if options.method != "exact" and response.profit < response.ceiling:
-            progress.clock.check()
+            if progress.best[1].profit < progress.value:
+                progress.clock.check()
+        elif problem.leader_can_act:
+            solve_exact(problem, progress)
+            answer_best_plan(problem, progress, progress.clock, _BOUNDED_FOLLOWER_EFFORT)
+        else:
+            settle_without_leader(problem, progress)
         progress.report()
         return Status.APPROXIMATE, guarantee
-    except OutOfTime:
-        status = Status.TIME_LIMIT
-    except (OutOfMemory, MemoryError):
-        status = Status.MEMORY_LIMIT
-    except (KeyboardInterrupt, SystemError) as error:
-        # Ctrl-C as a kernel returns reaches us wrapped in a SystemError.
-        if not isinstance(error.__cause__ or error, KeyboardInterrupt):
-            raise
-        status = Status.INTERRUPTED
+    except BaseException as error:
+        status = status_after(error)
     try:
-        _answer_best_plan(problem, progress, Clock(_GRACE_SECONDS))
+        answer_best_plan(problem, progress, Clock(GRACE_SECONDS))
         progress.report()
-    except KeyboardInterrupt:
-        status = Status.INTERRUPTED
+    except BaseException as error:
+        status = status_despite(error, status)
     return status, guarantee
 
 
@@ -202,6 +209,11 @@ def _approximate(problem: Problem, progress: Progress, options: Options) -> floa
     """Run one of the paper's methods, and return its factor if that is proved."""
     factor, effort = 1.0 + problem.dimensions, None
     if options.method == "fptas":
+        if len(problem.budgets) > 1:  # presolve had to add one
+            raise InputError(
+                "method: fptas needs the budget times the number of protected items to be below "
+                "2^62; use a larger unit of cost, or relaxation or exact"
+            )
         plan = solve_fptas(problem, progress, options.epsilon).plan
         factor, effort = factor + options.epsilon, _BOUNDED_FOLLOWER_EFFORT
     else:
@@ -211,20 +223,10 @@ def _approximate(problem: Problem, progress: Progress, options: Options) -> floa
             progress.check()
             if problem.dimensions == 1:
                 raise OutOfMemory
-            _answer_best_plan(problem, progress, progress.clock)
+            answer_best_plan(problem, progress, progress.clock)
             return None
     # The guarantee is about this plan, even if another one looked better on the way.
     progress.best = (plan, quick_response(problem, plan))
     progress.report()
-    _answer_best_plan(problem, progress, progress.clock, effort)
+    answer_best_plan(problem, progress, progress.clock, effort)
     return factor
-
-
-def _answer_best_plan(
-    problem: Problem, progress: Progress, clock: Clock, effort: int | None = None
-) -> None:
-    plan, known = progress.best
-    if known.profit < known.ceiling:
-        found = respond(problem, plan, clock, effort=effort, memory_limit=progress.memory_limit)
-        richer = found if found.profit > known.profit else known
-        progress.offer(plan, richer._replace(ceiling=min(found.ceiling, known.ceiling)))

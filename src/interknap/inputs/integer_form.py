@@ -1,14 +1,25 @@
 """An instance in whole numbers: what `Instance` hands to the solver."""
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from interknap.runtime.arrays import Ints, Mask
+from interknap.runtime.arrays import READ_ONLY, Ints, Mask
 
 MAX_TOTAL = 2**62
 """The profits and each row of costs or weights, copies included, add up to less than this."""
+
+Frozen = Annotated[Ints, READ_ONLY]
+Frozen2D = Annotated[Ints, 2, READ_ONLY]
+
+
+def frozen(array: Ints) -> Ints:
+    """A read-only view. A form's arrays may be the user's, and a kernel takes only one kind."""
+    if array.flags.writeable:
+        array = array.view()
+        array.setflags(write=False)
+    return array
 
 
 class IntegerForm(NamedTuple):

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from interknap.runtime.arrays import Ints
+from interknap.runtime.arrays import Ints, Ints2D
 
 
 class Problem(NamedTuple):
@@ -17,9 +17,9 @@ class Problem(NamedTuple):
     """
 
     profits: Ints
-    weights: Ints
+    weights: Ints2D
     """Shape (capacities, items), with at least one capacity."""
-    cost_rows: Ints
+    cost_rows: Ints2D
     """Shape (budgets, items), with at least one budget."""
     budgets: Ints
     capacities: Ints
@@ -37,6 +37,13 @@ class Problem(NamedTuple):
     def is_plain(self) -> bool:
         """Whether there is one capacity and one budget."""
         return len(self.capacities) == 1 == len(self.budgets)
+
+    @property
+    def leader_can_act(self) -> bool:
+        """Whether any item is affordable."""
+        if len(self.budgets) == 1 and self.size and self.cost_rows.item(0) <= self.budgets.item(0):
+            return True
+        return bool((self.cost_rows <= self.budgets[:, None]).all(axis=0).any())
 
     @property
     def costs(self) -> Ints:

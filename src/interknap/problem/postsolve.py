@@ -5,36 +5,46 @@ from typing import Any
 
 import numpy as np
 
+from interknap.inputs.integer_form import Frozen, Frozen2D, IntegerForm, frozen
 from interknap.instance import Instance
 from interknap.problem.presolve import Presolved
 from interknap.problem.progress import Response
-from interknap.runtime.arrays import Ints, Mask
+from interknap.runtime.arrays import Ints, Ints2D, Mask
 from interknap.runtime.kernels import inner, kernel
 
-_ONE_OF_EACH = np.zeros(0, np.int64)
-_ONE_OF_EACH.flags.writeable = False
+_ONE_OF_EACH = frozen(np.zeros(0, np.int64))
 
 
-def checked_fields(
-    instance: Instance, presolved: Presolved, plan: Mask, response: Response
-) -> dict[str, Any]:
-    """The fields of an `Evaluation`."""
-    form = instance.integers
-    problem, positions, fixed = presolved
+def checked_copies(
+    form: IntegerForm, presolved: Presolved, plan: Mask, response: Response
+) -> Ints2D:
+    """For each of the user's items, the copies interdicted (row 0) and packed."""
     copies = np.zeros((2, len(form.profits)), np.int64)
-    lists = np.empty((2, problem.size + len(fixed)), np.int64)
-    interdicted, packed = _list_copies(positions, fixed, plan, response.packed, copies, lists)
-    counts = _ONE_OF_EACH if form.counts is None else form.counts
-    limits = np.array(form.capacities + form.budgets, np.int64)
-    profit = _profit_if_feasible(form.profits, form.weights, form.cost_rows, counts, limits, copies)
+    _count_copies(presolved.positions, presolved.fixed, plan, response.packed, copies)
+    profit = _profit_if_feasible(
+        frozen(form.profits),
+        frozen(form.weights),
+        frozen(form.cost_rows),
+        _ONE_OF_EACH if form.counts is None else frozen(form.counts),
+        np.array(form.capacities + form.budgets, np.int64),
+        copies,
+    )
     if not (profit == response.profit <= response.ceiling and form.respects_fates(copies[0])):
         raise AssertionError("the answer failed its last check; please report this")
+    return copies
+
+
+def evaluation_fields(
+    instance: Instance, copies: Ints2D, profit: int, ceiling: int
+) -> dict[str, Any]:
+    """The fields of an `Evaluation`."""
+    unit, positions = instance.integers.profit_unit, np.arange(copies.shape[1])
     return {
-        "interdicted": tuple(lists[0, :interdicted].tolist()),
-        "packed": tuple(lists[1, :packed].tolist()),
-        "value": in_units(response.ceiling, form.profit_unit),
-        "packed_profit": in_units(profit, form.profit_unit),
-        "value_is_exact": bool(profit == response.ceiling),
+        "interdicted": tuple(positions.repeat(copies[0]).tolist()),
+        "packed": tuple(positions.repeat(copies[1]).tolist()),
+        "value": in_units(ceiling, unit),
+        "packed_profit": in_units(profit, unit),
+        "value_is_exact": bool(profit == ceiling),
         "names": instance.names,
     }
 
@@ -47,46 +57,41 @@ def in_units(amount: int, unit: Fraction) -> int | float:
 
 
 @kernel
-def _list_copies(
-    positions: Ints, fixed: Ints, plan: Mask, packed: Mask, copies: Ints, lists: Ints
-) -> tuple[int, int]:
-    """Count and list the interdicted copies (row 0) and the packed ones; return their numbers."""
+def _count_copies(positions: Ints, fixed: Ints, plan: Mask, packed: Mask, copies: Ints2D) -> None:
     for item in range(len(fixed)):
         copies[0, fixed[item]] += 1
     for item in range(len(positions)):
-        copies[0, positions[item]] += plan[item]
-        copies[1, positions[item]] += packed[item]
-    interdicted = length = 0
-    for row in range(2):
-        interdicted, length = length, 0
-        for position in range(copies.shape[1]):
-            for _ in range(copies[row, position]):
-                lists[row, length] = position
-                length += 1
-    return interdicted, length
+        if plan[item]:
+            copies[0, positions[item]] += 1
+        if packed[item]:
+            copies[1, positions[item]] += 1
 
 
 @kernel
 def _profit_if_feasible(
-    profits: Ints, weights: Ints, cost_rows: Ints, counts: Ints, limits: Ints, copies: Ints
+    profits: Frozen,
+    weights: Frozen2D,
+    cost_rows: Frozen2D,
+    counts: Frozen,
+    limits: Ints,
+    copies: Ints2D,
 ) -> int:
     """The packing's profit, or −1 if a limit is broken. `limits` is capacities, then budgets."""
-    profit, dimensions = 0, len(weights)
     for item in range(len(profits)):
-        profit += profits[item] * copies[1, item]
         if copies[0, item] + copies[1, item] > (counts[item] if len(counts) else 1):
             return -1
-    for row in range(dimensions):
-        if _exceeds(weights[row], copies[1], limits[row]):
+    for row in range(len(weights)):
+        if _total(weights[row], copies[1]) > limits[row]:
             return -1
     for row in range(len(cost_rows)):
-        if _exceeds(cost_rows[row], copies[0], limits[dimensions + row]):
+        if _total(cost_rows[row], copies[0]) > limits[len(weights) + row]:
             return -1
-    return profit
+    return _total(profits, copies[1])
 
 
 @inner
-def _exceeds(row: Ints, copies: Ints, limit: int) -> bool:
+def _total(row: Ints, copies: Ints) -> int:
+    total = 0
     for item in range(len(row)):
-        limit -= row[item] * copies[item]
-    return limit < 0
+        total += row[item] * copies[item]
+    return total

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.inputs.integer_form import IntegerForm
-from interknap.knapsack.one.ratios import falling_ratio_order
+from interknap.inputs.integer_form import Frozen, IntegerForm, frozen
 from interknap.problem import Problem
 from interknap.problem.binding import binding_rows
 from interknap.problem.budgets import with_plain_budgets
-from interknap.runtime.arrays import Ints, Mask
+from interknap.problem.ordering import sorted_positions
+from interknap.runtime.arrays import Ints, Ints2D, Mask
+from interknap.runtime.clock import Clock
 from interknap.runtime.kernels import kernel
 
 _FEW_ITEMS = 5000
@@ -37,11 +38,14 @@ class Presolved(NamedTuple):
         return plan
 
 
-def presolve(form: IntegerForm) -> Presolved:
-    """Drop items that the follower never packs and limits that cannot bind; sort the rest."""
+def presolve(form: IntegerForm, clock: Clock | None = None) -> Presolved:
+    """Drop items that the follower never packs and limits that cannot bind; sort the rest.
+
+    Only the sort of very many items looks at the clock, and may raise `OutOfTime`.
+    """
     if form.protected is None and form.required is None and len(form.budgets) == 1:
-        return _presolve_plain(form)
-    presolved = _presolve_plain(with_plain_budgets(form))
+        return _presolve_plain(form, clock)
+    presolved = _presolve_plain(with_plain_budgets(form), clock)
     if form.required is None:
         return presolved
     required = _once_per_copy(form.copies_of(form.required))
@@ -62,7 +66,7 @@ def _once_per_copy(copies: Ints) -> Ints:
     return np.repeat(items, copies[items])
 
 
-def _presolve_plain(form: IntegerForm) -> Presolved:
+def _presolve_plain(form: IntegerForm, clock: Clock | None = None) -> Presolved:
     """It keeps every budget, and ignores the fates."""
     is_plain = len(form.capacities) == 1 == len(form.budgets)
     if is_plain and form.counts is None and len(form.profits) <= _FEW_ITEMS:
@@ -71,8 +75,9 @@ def _presolve_plain(form: IntegerForm) -> Presolved:
             return presolved
     useful = form.useful_items()
     paid = form.cost_rows.any(axis=0)
-    costless = _once_per_copy(form.copies_of(useful & ~paid))
-    positions = _once_per_copy(form.copies_of(useful & paid))
+    costless, positions = (useful & ~paid).nonzero()[0], (useful & paid).nonzero()[0]
+    if form.counts is not None:
+        costless, positions = (items.repeat(form.counts[items]) for items in (costless, positions))
 
     weights, capacities = form.weights, np.array(form.capacities, np.int64)
     if len(capacities) > 1:
@@ -80,8 +85,7 @@ def _presolve_plain(form: IntegerForm) -> Presolved:
         rows = binding_rows(loads, loads.sum(axis=1), form.capacities)
         weights, capacities = weights[rows], capacities[rows]
     if len(capacities) == 1:
-        profits, costs = form.profits[positions], form.cost_rows[:, positions]
-        positions = positions[falling_ratio_order(profits, weights[0][positions], -profits, *costs)]
+        positions = sorted_positions(form.profits, weights[0], form.cost_rows, positions, clock)
     problem = Problem(
         form.profits[positions],
         weights.take(positions, axis=1),
@@ -94,10 +98,11 @@ def _presolve_plain(form: IntegerForm) -> Presolved:
 
 def _presolve_few(form: IntegerForm) -> Presolved | None:
     """The same for one capacity, where the many NumPy calls would take longer than the solve."""
-    weights, costs, capacity = form.weights[0], form.cost_rows[0], form.capacities[0]
-    nearly_sorted = (weights / (form.profits + 1e-30)).argsort()
+    profits, weights = frozen(form.profits), frozen(form.weights[0])
+    costs, capacity = frozen(form.cost_rows[0]), form.capacities[0]
+    nearly_sorted = (weights / (profits + 1e-30)).argsort()
     rows = np.empty((5, len(weights)), np.int64)
-    size, costless = _select(form.profits, weights, costs, capacity, nearly_sorted, rows)
+    size, costless = _select(profits, weights, costs, capacity, nearly_sorted, rows)
     if size < 0:
         return None
     capacities = np.array(form.capacities, np.int64)
@@ -108,7 +113,12 @@ def _presolve_few(form: IntegerForm) -> Presolved | None:
 
 @kernel
 def _select(
-    profits: Ints, weights: Ints, costs: Ints, capacity: int, nearly_sorted: Ints, rows: Ints
+    profits: Frozen,
+    weights: Frozen,
+    costs: Frozen,
+    capacity: int,
+    nearly_sorted: Ints,
+    rows: Ints2D,
 ) -> tuple[int, int]:
     """Fill rows of profits, weights, costs, positions and costless positions.
 

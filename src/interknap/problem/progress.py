@@ -38,7 +38,10 @@ class Progress:
         threads: int = 1,
         memory_limit: int = DEFAULT_MEMORY_LIMIT,
         report: Callable[[int, int], None] | None = None,
+        stop_value: int | None = None,
+        stop_bound: int | None = None,
     ) -> None:
+        """A plan of at most `stop_value`, or a bound of `stop_bound`, settles the run early."""
         # One attribute, so that Ctrl-C cannot part a plan from its response.
         self.best = (plan, response)
         self.lower_bound = 0
@@ -49,6 +52,7 @@ class Progress:
         self.notes: list[str] = []
         """Sentences for the user, passed on in the result."""
         self._gap = Fraction(gap) if gap else None
+        self._stop_value, self._stop_bound = stop_value, stop_bound
         self._report = report
         self._reported = (-1, -1)
         self._reported_at = 0.0
@@ -65,9 +69,12 @@ class Progress:
 
     @property
     def target(self) -> int:
-        """The lower bound that ends the run: the value, less what the requested gap allows."""
+        """The lower bound that ends the run: the value, or less if the caller asks less."""
         value = self.value
-        return value if self._gap is None else value - int(self._gap * value)
+        if self._stop_value is not None and value <= self._stop_value:
+            return 0
+        target = value if self._gap is None else value - int(self._gap * value)
+        return target if self._stop_bound is None else max(0, min(target, self._stop_bound))
 
     @property
     def settled(self) -> bool:
@@ -101,3 +108,17 @@ class Progress:
         if news != self._reported or now - self._reported_at >= _REPORT_INTERVAL:
             self._reported, self._reported_at = news, now
             self._report(*news)
+
+
+class ReportingClock(Clock):
+    """Keeps the reports coming while a knapsack, which knows only its clock, is being solved."""
+
+    __slots__ = ("_progress",)
+
+    def __init__(self, progress: Progress) -> None:
+        super().__init__(progress.clock.remaining())
+        self._progress = progress
+
+    def expired(self) -> bool:
+        self._progress.report()
+        return super().expired()
