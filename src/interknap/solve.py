@@ -15,7 +15,7 @@ from interknap.inputs.plans import Plan, interdicted_copies
 from interknap.instance import Instance, checked_instance
 from interknap.problem import Problem
 from interknap.problem.finishing import finished, unstarted
-from interknap.problem.follower import answer_best_plan, quick_response, settle_without_leader
+from interknap.problem.follower import answer_best_plan, quick_response
 from interknap.problem.outcome import Outcome
 from interknap.problem.outcome import result_budget as result_budget
 from interknap.problem.outcome import result_of as result_of
@@ -188,11 +188,9 @@ def _run(
             guarantee = _approximate(problem, progress, options)
             if progress.best[1].profit < progress.value:
                 progress.clock.check()
-        elif problem.leader_can_act:
+        else:
             solve_exact(problem, progress)
             answer_best_plan(problem, progress, progress.clock, _BOUNDED_FOLLOWER_EFFORT)
-        else:
-            settle_without_leader(problem, progress)
         progress.report()
         return Status.APPROXIMATE, guarantee
     except BaseException as error:
