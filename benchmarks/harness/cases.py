@@ -107,3 +107,9 @@ def stratified(cases: list[Case], each: int, seed: int, share: float = 1.0) -> l
         count = min(each, max(1, round(share * len(names))))
         chosen.update(random.Random(f"{seed}{stratum}").sample(names, count))
     return [case for case in cases if case.name in chosen]
+
+
+def drawn(cases: list[Case], count: int, seed: int) -> list[Case]:
+    """At most `count` of the cases that are files, drawn at random."""
+    files = [case for case in cases if case.path is not None]
+    return random.Random(seed).sample(files, min(count, len(files)))

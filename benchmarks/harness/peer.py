@@ -1,8 +1,11 @@
-"""Times a bkpsolver executable that the user supplies."""
+"""Times a bkpsolver executable that the user supplies, on Linux."""
 
 import os
+import resource
 import subprocess
 import tempfile
+import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -23,6 +26,8 @@ class PeerRun(NamedTuple):
     """Its own `total_time`; the time limit unless it finished."""
     value: int | None = None
     megabytes: float | None = None
+    process_seconds: float | None = None
+    """From the start of its process to the end, if it finished."""
 
 
 @dataclass(frozen=True)
@@ -52,25 +57,28 @@ class Peer:
             return self._run_file(path)
 
     def _run_file(self, path: Path) -> PeerRun:
-        capped = ["sh", "-c", f'ulimit -v {int(self.gigabytes * 2**20)}; exec "$@"', "sh"]
         arguments = ["comb", "-l0", "-p", "-q", f"-j{self.threads}"]
-        try:
-            run = subprocess.run(
-                [*capped, self.executable.resolve(), *arguments, path],
-                capture_output=True,
-                text=True,
-                timeout=self.time_limit + _START_UP_SECONDS,
-                # Unbound, its threads often start on one core and spin for milliseconds.
-                env={"OMP_PROC_BIND": "true", **os.environ},
-            )
-        except subprocess.TimeoutExpired:
-            return PeerRun("time_limit", self.time_limit)
-        fields = dict(line.split(" ", 1) for line in run.stdout.splitlines() if " " in line)
+        # Unbound, its threads often start on one core and spin for milliseconds.
+        environment = {"OMP_PROC_BIND": "true", **os.environ}
+        command, cap = [self.executable.resolve(), *arguments, path], int(self.gigabytes * 2**30)
+        started = time.perf_counter()
+        with subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, env=environment
+        ) as run:
+            with suppress(ProcessLookupError):  # from outside, so that no shell adds to its time
+                resource.prlimit(run.pid, resource.RLIMIT_AS, (cap, cap))
+            try:
+                output, errors = run.communicate(timeout=self.time_limit + _START_UP_SECONDS)
+            except subprocess.TimeoutExpired:
+                run.kill()
+                return PeerRun("time_limit", self.time_limit)
+        process_seconds = time.perf_counter() - started
+        fields = dict(line.split(" ", 1) for line in output.splitlines() if " " in line)
         if run.returncode or "profit" not in fields:
-            starved = "alloc" in run.stderr
+            starved = "alloc" in errors
             return PeerRun("memory_limit" if starved else "crashed", self.time_limit)
         seconds = float(fields["total_time"]) / 1000
         value, megabytes = int(fields["profit"]), float(fields["memory"])
         if seconds > self.time_limit:
             return PeerRun("time_limit", self.time_limit, value, megabytes)
-        return PeerRun("optimal", seconds, value, megabytes)
+        return PeerRun("optimal", seconds, value, megabytes, process_seconds)

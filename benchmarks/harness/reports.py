@@ -4,7 +4,7 @@ import csv
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 from harness.cases import LITERATURE
 from harness.runs import Row
@@ -16,7 +16,28 @@ def markdown(rows: list[Row]) -> str:
     parts = [_own_table(rows)]
     if compared := _compared(rows):
         parts += [_peer_table(compared), _peer_notes(rows)]
+    if whole := [row for row in rows if row.get("process_seconds")]:
+        parts.append(_process_notes(whole))
     return "\n\n".join([*parts, *_findings(rows)])
+
+
+def versions_markdown(rows: list[Row]) -> str:
+    header = ("group", "instances", "proved", "by the other", "mean ms", "other ms", "speed-up")
+    lines: list[Sequence[object]] = [
+        (
+            name,
+            f"{len(members):,}",
+            f"{sum(map(_proved, members)):,}",
+            f"{sum(row['other_status'] == 'optimal' for row in members):,}",
+            _figure(_mean_milliseconds(members, "seconds")),
+            _figure(_mean_milliseconds(members, "other_seconds")),
+            _speed_up(members, "other_seconds"),
+        )
+        for name, members in _sections(rows)
+    ]
+    faults = [f"- {row['name']}: {row['faults']}" for row in rows if row["faults"]]
+    verdict = "\n".join(["Disagreements:", "", *faults]) if faults else "No disagreements."
+    return f"{_table(header, lines)}\n\nMeans are geometric. {verdict}"
 
 
 def _compared(rows: list[Row]) -> list[Row]:
@@ -72,10 +93,10 @@ def _own_table(rows: list[Row]) -> str:
     return _table((*header, "largest gap"), lines) + "\n\nMeans are geometric."
 
 
-def _speed_up(rows: list[Row]) -> str:
+def _speed_up(rows: list[Row], theirs: str = "peer_seconds", ours: str = "seconds") -> str:
     if not rows:
         return "–"
-    ratio = _mean_milliseconds(rows, "peer_seconds") / _mean_milliseconds(rows, "seconds")
+    ratio = _mean_milliseconds(rows, theirs) / _mean_milliseconds(rows, ours)
     return f"{_figure(ratio)}×"
 
 
@@ -104,10 +125,24 @@ def _peer_notes(rows: list[Row]) -> str:
     missed = [row["name"] for row in rows if row["peer_status"] == "optimal" and not _proved(row)]
     return (
         f"bkpsolver ran out of time on {ends['time_limit']} instances, out of memory on "
-        f"{ends['memory_limit']}, and crashed on {ends['crashed']}; all these count at the time "
+        f"{ends['memory_limit']}, and crashed on {ends['crashed']}; all these count at its time "
         f"limit. It refused {ends['refused']} in which a cost exceeds the budget; these are left "
         f"out. Proved by bkpsolver alone: {', '.join(missed) or 'none'}."
     )
+
+
+def _process_notes(rows: list[Row]) -> str:
+    middle = median(float(row["process_seconds"]) for row in rows)
+    notes = f"As a whole process with a warm cache, the median of {len(rows)} took {middle:.2f} s."
+    if both := [row for row in rows if row["peer_process_seconds"]]:
+        ours, theirs = "process_seconds", "peer_process_seconds"
+        notes += (
+            f" On the {len(both)} that bkpsolver finished too, the mean was "
+            f"{_figure(_mean_milliseconds(both, ours))} ms against its "
+            f"{_figure(_mean_milliseconds(both, theirs))} ms: a speed-up of "
+            f"{_speed_up(both, theirs, ours)}."
+        )
+    return notes
 
 
 def _findings(rows: list[Row]) -> Iterator[str]:

@@ -1,8 +1,11 @@
 """Solves the cases one by one in this process, and saves a row for each as it ends."""
 
 import csv
+import json
+import math
 import re
 import resource
+import subprocess
 import sys
 import time
 from collections.abc import Iterable
@@ -13,7 +16,7 @@ import interknap
 from harness.cases import Case
 from harness.checks import check_answer, disagreements
 from harness.peer import Peer
-from interknap.runtime.kernels import compile_seconds
+from interknap.runtime.kernels import compile_seconds, expect_work
 
 Row = dict[str, str]
 
@@ -21,6 +24,7 @@ COLUMNS = (
     *("name", "group", "kind", "items", "open", "published", "best", "proof", "time_limit"),
     *("status", "value", "lower_bound", "gap", "seconds", "megabytes", "value_check", "faults"),
     *("peer_status", "peer_seconds", "peer_value", "peer_megabytes"),
+    *("process_seconds", "peer_process_seconds"),
 )
 
 
@@ -31,8 +35,13 @@ class Runner:
     most_cells: float
     peer: Peer | None
 
-    def run(self, cases: list[Case], for_peer: Iterable[Case], output: Path) -> None:
+    def run(
+        self, cases: list[Case], for_peer: Iterable[Case], whole: Iterable[Case], output: Path
+    ) -> None:
         """Append the rows of the cases that `output` does not hold yet."""
+        interknap.compile_kernels()  # whole processes find a warm cache
+        expect_work(math.inf)
+        as_process = {case.name for case in whole}
         done = {row["name"] for row in read_rows(output)} if output.exists() else set()
         compared = {case.name for case in for_peer}
         with open(output, "a", newline="") as file:
@@ -43,11 +52,22 @@ class Runner:
                 if case.name in done:
                     continue
                 row = self._measure(case, case.name in compared)
+                if case.name in as_process:
+                    row["process_seconds"] = self._time_command(case)
                 writer.writerow(row)
                 file.flush()
                 if sys.stderr.isatty() or row["faults"] or row["status"] != "optimal":
                     news = f"{case.name} {row['status']} {row['seconds']} s {row['faults']}"
                     print(f"{number}/{len(cases)} {news}", file=sys.stderr)
+
+    def _time_command(self, case: Case) -> float | None:
+        """The seconds of `interknap solve` from start to end, if it proves the optimum."""
+        limits = ["--time-limit", str(self.time_limit), "--threads", str(self.threads)]
+        command = [sys.executable, "-m", "interknap", "solve", str(case.path), "--json", *limits]
+        started = time.perf_counter()
+        run = subprocess.run(command, capture_output=True, text=True, check=False)
+        seconds = time.perf_counter() - started
+        return seconds if json.loads(run.stdout)["status"] == "optimal" else None
 
     def _measure(self, case: Case, compare: bool) -> dict[str, object]:
         while True:
