@@ -37,7 +37,7 @@ def prices_of(problem):
 def test_relaxation_is_exact(tops, paused, monkeypatch):
     if paused:
         monkeypatch.setattr(price_search, "_SLICE", 1)
-        monkeypatch.setattr(one_capacity, "_SMALL", 0)
+        monkeypatch.setattr(one_capacity, "SMALL", 0)
     for problem in random_problems(paused, 80, tops=tops):
         progress = blank_progress(problem)
         relaxed = solve_relaxation(problem, progress)

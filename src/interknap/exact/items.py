@@ -1,12 +1,10 @@
 """A one-capacity problem in the form that the proofs' kernels take."""
 
-import math
 from typing import NamedTuple
-
-import numpy as np
 
 from interknap.problem import Problem
 from interknap.runtime.arrays import Ints
+from interknap.runtime.kernels import inner, kernel
 
 
 class Items(NamedTuple):
@@ -23,16 +21,34 @@ class Items(NamedTuple):
 
 def tightened(problem: Problem) -> Items:
     """Divide weights and costs by their common factors, rounding the limits down."""
-    weights, capacity = _divided(problem.weights[0], int(problem.capacities[0]))
-    costs, budget = _divided(problem.costs, int(problem.budget))
-    return Items(problem.profits, weights, costs, budget, capacity, _factor(problem.profits))
+    profits, weight_rows, cost_rows, budgets, capacities = problem
+    weights, costs, budget, capacity = (
+        weight_rows[0],
+        cost_rows[0],
+        budgets.item(),
+        capacities.item(),
+    )
+    profit_step, weight_step, cost_step = common_factors(profits, weights, costs)
+    if weight_step > 1:
+        weights, capacity = weights // weight_step, capacity // weight_step
+    if cost_step > 1:
+        costs, budget = costs // cost_step, budget // cost_step
+    return Items(profits, weights, costs, budget, capacity, profit_step)
 
 
-def _factor(row: Ints) -> int:
-    # The first few entries mostly settle it.
-    return 1 if math.gcd(*row[:12].tolist()) == 1 else max(1, int(np.gcd.reduce(row)))
+@kernel
+def common_factors(profits: Ints, weights: Ints, costs: Ints) -> tuple[int, int, int]:
+    return _common_factor(profits), _common_factor(weights), _common_factor(costs)
 
 
-def _divided(row: Ints, limit: int) -> tuple[Ints, int]:
-    factor = _factor(row)
-    return (row, limit) if factor == 1 else (row // factor, limit // factor)
+@inner
+def _common_factor(row: Ints) -> int:
+    factor = 0
+    for item in range(len(row)):
+        number = row[item]
+        while factor and number % factor:
+            number, factor = factor, number % factor
+        factor = factor or number
+        if factor == 1:  # the first few entries mostly settle it
+            break
+    return max(factor, 1)

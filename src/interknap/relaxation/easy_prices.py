@@ -5,14 +5,30 @@ The steps are those of `solve_one_capacity`, where Python would take most of the
 
 import numpy as np
 
-from interknap.knapsack.one.depth_first import GAVE_UP, MOST_NODES, STACK_SIZE, pack_depth_first
+from interknap.knapsack.one.depth_first import GAVE_UP, MOST_NODES, pack_depth_first
 from interknap.knapsack.one.unsorted_items import fix_items
 from interknap.relaxation.leader import scaled_surpluses
-from interknap.relaxation.price_search import ROUND_UP, PriceSearch, pop_price
-from interknap.runtime.arrays import Floats, Floats2D, Ints, Ints2D, Mask
-from interknap.runtime.kernels import kernel
+from interknap.relaxation.price_search import (
+    AMOUNTS,
+    PAUSED,
+    ROUND_UP,
+    STACK,
+    SURPLUSES,
+    UNLISTED,
+    PriceSearch,
+    PriceTables,
+    list_prices,
+    pop_price,
+)
+from interknap.runtime.arrays import Ints, Mask
+from interknap.runtime.kernels import inner, kernel
 
-_NARROW = 2**62
+SMALL = 2000
+"""With fewer items, the kernel's knapsacks are short enough not to delay the time limit."""
+NARROW = 2**62
+"""The kernel's numerators are at most this, which is also more than any plan is worth."""
+_MOST_PRICES = 64
+"""In one call."""
 
 
 def next_hard_price(
@@ -21,67 +37,78 @@ def next_hard_price(
     """As `next_price`, below the fraction `best`; also the best plan of the prices passed over."""
     size = len(search.problem[0])
     plan, chosen = np.zeros(size, np.bool_), np.empty(size, np.bool_)
-    scratch = np.empty(size, np.int64), chosen, np.empty(STACK_SIZE, np.int64)
     # A fraction too wide for the kernel gives way to its ceiling, which cannot hide a better plan.
-    value, scale = best if best[0] < _NARROW else (min(-(-best[0] // best[1]), _NARROW), 1)
+    best = best if best[0] < NARROW else (min(-(-best[0] // best[1]), NARROW), 1)
     nodes = MOST_NODES if effort is None else min(effort, MOST_NODES)
-    item, search.open, search.bound, improved = _settle_easy_prices(
-        *search.problem, *search.tables, search.open, value, scale, nodes, plan, *scratch
+    item, search.open, search.bound, value, scale = settle_easy_prices(
+        *search.problem, search.tables, search.open, *best, nodes, plan, chosen
     )
-    return item, plan if improved else None
+    return item, None if (value, scale) == best else plan
 
 
 @kernel
-def _settle_easy_prices(
+def settle_easy_prices(
     profits: Ints,
     weights: Ints,
     costs: Ints,
     budget: int,
     capacity: int,
-    prices: Ints,
-    intervals: Ints2D,
-    bounds: Floats2D,
-    ratios: Floats,
-    amounts: Ints,
+    tables: PriceTables,
     count: int,
     best: int,
     best_scale: int,
     nodes: int,
     plan: Mask,
-    surpluses: Ints,
     chosen: Mask,
-    stack: Ints,
-) -> tuple[int, int, float, bool]:
-    improved = False
-    while True:
+) -> tuple[int, int, float, int, int]:
+    """As `pop_price`, but it passes over each price whose knapsack it solves in so many nodes.
+
+    It also returns the least g so far as a fraction, and if that fell, writes its plan.
+    """
+    amounts, bound = tables.lists[AMOUNTS], 0.0
+    if count == UNLISTED:  # a plan's F is least at the price of its own split item
+        count = list_prices(profits, weights, earliest_split(weights, capacity), tables)
+    for _ in range(_MOST_PRICES):
         cutoff = best / best_scale * ROUND_UP
         item, count, bound = pop_price(
-            profits, weights, costs, budget, capacity,
-            prices, intervals, bounds, ratios, amounts, count, cutoff,
-        )  # fmt: skip
+            profits, weights, costs, budget, capacity, tables, count, cutoff
+        )
         if item < 0:
             break
         price, scale = (profits[item], weights[item]) if item < len(profits) else (0, 1)
-        gains = surpluses[:item]
+        gains = tables.lists[SURPLUSES, :item]
         total = scaled_surpluses(profits, weights, price, scale, gains)
-        if total < 0 or (1.0 * price * capacity + total) * best_scale > _NARROW:
+        if total < 0 or (1.0 * price * capacity + total) * best_scale > NARROW:
             break
         untouched = price * capacity + total
         floor = -1  # where even the empty plan beats the best, and the product below might overflow
-        if 1.0 * best * scale < 1.5 * _NARROW:
+        if 1.0 * best * scale < 1.5 * NARROW:
             floor = max(untouched + best * scale // -best_scale, -1)
         free, removed, spare, in_order = fix_items(
-            gains, costs, budget, floor, chosen, amounts, ratios
+            gains, costs, budget, floor, chosen, amounts, tables.ratios
         )
         if not in_order:
             break
         more, _ = pack_depth_first(
-            gains, costs, amounts[:free], spare, floor - removed, total + 1, nodes, chosen, stack
-        )
+            gains, costs, amounts[:free], spare,
+            floor - removed, total + 1, nodes, chosen, tables.lists[STACK],
+        )  # fmt: skip
         if more == GAVE_UP:
             break
         if removed + more > floor:
-            best, best_scale, improved = untouched - removed - more, scale, True
-            for position in range(len(plan)):
+            best, best_scale = untouched - removed - more, scale
+            for position in range(len(profits)):
                 plan[position] = position < item and chosen[position]
-    return item, count, bound, improved
+    else:
+        item = PAUSED
+    return item, count, bound, best, best_scale
+
+
+@inner
+def earliest_split(weights: Ints, capacity: int) -> int:
+    """The split item of the empty plan, or the number of items. No plan has an earlier one."""
+    for item in range(len(weights)):
+        capacity -= weights[item]
+        if capacity < 0:
+            return item
+    return len(weights)

@@ -5,14 +5,12 @@ from fractions import Fraction
 from interknap.problem import Problem
 from interknap.problem.follower import greedy_response
 from interknap.problem.progress import Progress
-from interknap.relaxation.easy_prices import next_hard_price
+from interknap.relaxation.easy_prices import SMALL, next_hard_price
 from interknap.relaxation.leader import at_item_price, solve_priced
 from interknap.relaxation.price_search import EXHAUSTED, PAUSED, ROUND_UP, PriceSearch
 from interknap.relaxation.relaxed import Relaxed, paper_bound
 from interknap.runtime.arrays import Mask
 
-_SMALL = 2000
-"""With fewer items, a kernel may run through all prices without delaying the time limit."""
 _NO_VALUE = (2**63, 1)
 
 
@@ -43,7 +41,7 @@ def solve_one_capacity(problem: Problem, progress: Progress, effort: int | None 
         return Fraction(bound, scale)
 
     while True:
-        if problem.size < _SMALL:
+        if problem.size < SMALL:
             item, plan = next_hard_price(search, best, effort)
             if plan is not None:
                 keep(plan)

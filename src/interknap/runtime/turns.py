@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TypeVar
+from contextvars import copy_context
+from typing import TYPE_CHECKING, TypeVar
 
 from interknap.runtime.clock import Clock
+
+if TYPE_CHECKING:
+    from concurrent.futures import ThreadPoolExecutor
 
 Steps = Generator[int, None, None]
 """A proof. After each slice of work it yields the nanoseconds that it should be charged.
@@ -68,9 +71,12 @@ class Crew:
         """Do up to `size` short tasks at once, the first of them on this thread."""
         if len(tasks) == 1:
             return [tasks[0]()]
+        from concurrent.futures import ThreadPoolExecutor, wait  # slow to import
+
         if self._pool is None:
             self._pool = ThreadPoolExecutor(self.size - 1)
-        futures = [self._pool.submit(task) for task in tasks[1:]]
+        # The context holds the clock that stops an uncompiled kernel.
+        futures = [self._pool.submit(copy_context().run, task) for task in tasks[1:]]
         try:
             return [tasks[0](), *(future.result() for future in futures)]
         except BaseException:

@@ -59,7 +59,7 @@ class Parked(NamedTuple):
 def screen(items: Items, referee: Referee) -> Generator[int, None, list[Parked]]:
     """Settle the easy splits, and return the others."""
     size = len(items.profits)
-    work, arrays = _workspace(size, 0, 0), new_screen(size)
+    work, arrays = new_workspace(size, 0, 0), new_screen(size)
     count, finished = NEW, False
     while not finished and not referee.splits_are_settled:
         cutoff = referee.cutoff
@@ -111,7 +111,7 @@ class SplitSearch:
                 continue
             if work is None or task.effort != effort:
                 work, effort = (
-                    _workspace(len(self._items.profits), task.effort, memory),
+                    new_workspace(len(self._items.profits), task.effort, memory),
                     task.effort,
                 )
             rest = yield from self._attempt(task, work)
@@ -125,7 +125,7 @@ class SplitSearch:
         waiting = [task for task in (*self._queue, *self._in_hand) if task.bound <= cutoff]
         if len(waiting) > most:
             return None
-        work, found = _workspace(len(items.profits), 1, 0), []
+        work, found = new_workspace(len(items.profits), 1, 0), []
         state, charges = work.state[0], work.lists[CHARGES, : len(items.profits)]
         for task in sorted(waiting, key=lambda task: task.item):
             state["work"] = 0
@@ -218,10 +218,3 @@ def _advance(worker: Steps, turn: int) -> int:
     while spent < turn and (work := next(worker)):
         spent += work
     return max(spent, _PATIENCE)
-
-
-def _workspace(size: int, effort: int, memory: int) -> Workspace:
-    """The table of losses gets finer, and the memo larger, with the effort."""
-    cells = min(max(384, 4 * size) << effort, 2**14)
-    memo_bits = min(10 + effort, 21, (memory // 32).bit_length() - 1)
-    return new_workspace(size, cells, 1 << max(memo_bits, 8))

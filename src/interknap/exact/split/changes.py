@@ -56,7 +56,7 @@ def search_changes(items: Items, work: Workspace, work_limit: int) -> int:
                 loss -= math.ceil(state.room_price * (room % state.grid))
                 if node.charge + loss + state.slack_price * slack <= state.allowance + 2:
                     state.candidates += 1
-                    state.value = _value(items, work)
+                    state.value = value_of_plan(items, work, state.cutoff)
                     if state.value <= state.cutoff:
                         return UNDECIDED if state.value == GAVE_UP else IMPROVED
 
@@ -148,8 +148,8 @@ def _list_changes(items: Items, work: Workspace) -> bool:
 
 
 @inner
-def _value(items: Items, work: Workspace) -> int:
-    """The plan's value, or any profit above the cutoff that the follower reaches, or `GAVE_UP`."""
+def value_of_plan(items: Items, work: Workspace, cutoff: int) -> int:
+    """The plan's value, or any profit above `cutoff` that the follower reaches, or `GAVE_UP`."""
     state, plan, packed, left = (
         work.state[0],
         work.marks[PLAN],
@@ -157,12 +157,12 @@ def _value(items: Items, work: Workspace) -> int:
         work.lists[CORE],
     )
     count = 0
-    for item in range(len(plan)):
+    for item in range(len(items.profits)):
         left[count], packed[item] = item, False
         count += not plan[item]
     profit, _ = pack_depth_first(
         items.profits, items.weights, left[:count], items.capacity,
-        -1, state.cutoff + 1, MOST_NODES, packed, work.lists[HEAP],
+        -1, cutoff + 1, MOST_NODES, packed, work.lists[HEAP],
     )  # fmt: skip
-    state.work += 3000 + 3 * len(plan) + 6 * MOST_NODES * (profit == GAVE_UP)
+    state.work += 3000 + 3 * len(items.profits) + 6 * MOST_NODES * (profit == GAVE_UP)
     return profit

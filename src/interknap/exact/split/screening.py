@@ -14,9 +14,10 @@ from interknap.exact.split.changes import EXHAUSTED, IMPROVED, NOT_STARTED, sear
 from interknap.exact.split.core_game import SMALL_CORE
 from interknap.exact.split.fixing import open_splits
 from interknap.exact.split.workspace import HEAP, PACKED, PLAN, Workspace
+from interknap.relaxation.easy_prices import earliest_split
 from interknap.relaxation.price_bound import price_bound
 from interknap.runtime.arrays import Floats, Mask2D, Records, record_type
-from interknap.runtime.kernels import kernel
+from interknap.runtime.kernels import inner, kernel
 
 _RANGE = record_type("bound budget_price", "first last parked")
 NEW = -1
@@ -50,11 +51,9 @@ def screen_splits(
     """
     profits, weights, ranges, state = items.profits, items.weights, screen.ranges, work.state[0]
     if count == NEW:
-        whole, room = ranges[0], items.capacity
-        whole.bound, whole.first, whole.last, whole.parked = 0.0, 0, len(profits) - 1, 0
-        while whole.first <= whole.last and weights[whole.first] <= room:
-            room -= weights[whole.first]
-            whole.first += 1
+        whole = ranges[0]
+        whole.first, whole.last = earliest_split(weights, items.capacity), len(profits) - 1
+        whole.bound, whole.parked = 0.0, 0
         count = int(whole.first <= whole.last)
     state.work, value = 0, -1
     while True:
@@ -94,8 +93,13 @@ def screen_splits(
             entry.bound = math.inf
         elif outcome == IMPROVED:  # the split is opened again, with more items fixed
             value, cutoff = state.value, state.value - items.profit_step
-            for item in range(len(profits)):
-                screen.best[PLAN, item] = work.marks[PLAN, item]
-                screen.best[PACKED, item] = work.marks[PACKED, item]
+            keep_best(work, screen, len(profits))
         else:
             entry.parked = 1
+
+
+@inner
+def keep_best(work: Workspace, screen: Screen, size: int) -> None:
+    for item in range(size):
+        screen.best[PLAN, item] = work.marks[PLAN, item]
+        screen.best[PACKED, item] = work.marks[PACKED, item]

@@ -45,8 +45,10 @@ class Workspace(NamedTuple):
     memo: Annotated[Records, _MEMO]
 
 
-def new_workspace(size: int, cells: int, memo_size: int) -> Workspace:
-    """`memo_size` is a power of two."""
+def new_workspace(size: int, effort: int, memory: int) -> Workspace:
+    """For up to `size` items. The table gets finer, and the memo larger, with the effort."""
+    cells = min(max(384, 4 * size) << effort, 2**14)
+    memo_bits = max(min(10 + effort, 21, (memory // _MEMO.itemsize).bit_length() - 1), 8)
     return Workspace(
         np.zeros(1, _STATE),
         np.empty((2, size), np.bool_),
@@ -54,5 +56,5 @@ def new_workspace(size: int, cells: int, memo_size: int) -> Workspace:
         np.empty((2, cells + 4), np.int32),
         np.empty(min(size, _MOST_CHANGES), _CHANGE),
         np.empty(min(size, _MOST_CHANGES) + 1, _NODE),
-        np.empty(memo_size, _MEMO),
+        np.empty(2**memo_bits, _MEMO),
     )
