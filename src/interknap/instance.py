@@ -25,6 +25,7 @@ from interknap.inputs.fields import (
     stacked,
 )
 from interknap.inputs.integer_form import IntegerForm
+from interknap.inputs.labels import Axis, Labels, aligned_arguments, has_labels
 from interknap.inputs.old_pickles import allow_old_pickles
 from interknap.inputs.plans import Plan, checked_mask, item_label, overspending
 from interknap.inputs.scaling import scaled_profits, scaled_weights
@@ -35,6 +36,12 @@ _ARGUMENTS = (
     *("profits", "weights", "costs", "budget", "capacity", "names", "counts"),
     *("capacity_names", "budget_names", "protected", "required", "units"),
 )
+# With all of these replaced, the old labels say nothing about the new order.
+_SPANNING = {
+    "items": {"profits", "weights", "costs"},
+    "budget": {"costs", "budget"},
+    "capacity": {"weights", "capacity"},
+}
 
 allow_old_pickles()
 
@@ -55,6 +62,7 @@ class Instance:
     item is ever interdicted, and a cost of `inf` protects too. Every copy of a required item is
     interdicted and paid for.
 
+    pandas data are paired by label where the labels are the same set, and else with a warning.
     Bad input raises `InputError`, and a warning says if any number had to be rounded.
     """
 
@@ -73,6 +81,8 @@ class Instance:
     """Text for "profit", and one for each row of "cost" and "weight". `==` ignores them."""
     integers: IntegerForm
     """The solver's view of the instance. It is no part of the public interface."""
+    labels: Labels = Labels()
+    """Those of any pandas arguments, to align later ones with. Not public either."""
     _scales: tuple[CostScale, ...]
     _marked: Mask | None
     """The items that are protected whatever their costs."""
@@ -93,17 +103,24 @@ class Instance:
         required: Plan | None = None,
         units: Mapping[str, Any] | None = None,
     ) -> None:
-        profits = checked_row(profits, "profits", negative=True)
+        given = locals()
+        self._build({key: given[key] for key in _ARGUMENTS}, Labels())
+
+    def _build(self, given: dict[str, Any], labels: Labels) -> None:
+        if has_labels(*given.values()):
+            given, labels = aligned_arguments(given, labels)
+        counts, names = given["counts"], given["names"]
+        profits = checked_row(given["profits"], "profits", negative=True)
         size = len(profits)
-        budgets = checked_limits(budget, LEADER)
-        cost_rows = checked_rows(costs, size, len(budgets), LEADER)
-        capacities = checked_limits(capacity, FOLLOWER)
-        rows = checked_rows(weights, size, len(capacities), FOLLOWER)
+        budgets = checked_limits(given["budget"], LEADER)
+        cost_rows = checked_rows(given["costs"], size, len(budgets), LEADER)
+        capacities = checked_limits(given["capacity"], FOLLOWER)
+        rows = checked_rows(given["weights"], size, len(capacities), FOLLOWER)
         if counts is not None:
             counts = checked_counts(counts, size, max(len(rows), len(budgets)))
         if names is not None:
             names = one_per_item(checked_names(names, "names"), "names", size)
-        marked = checked_mask(protected, "protected", size, names, counts)
+        marked = checked_mask(given["protected"], "protected", size, names, counts)
         costs = list(cost_rows.values())
         never = _union(marked, infinite_costs(costs))
 
@@ -116,11 +133,12 @@ class Instance:
             capacity=capacities[0] if flat else capacities,
             names=names,
             counts=counts,
-            capacity_names=checked_limit_names(capacity_names, len(rows), FOLLOWER),
-            budget_names=checked_limit_names(budget_names, len(budgets), LEADER),
-            units=checked_units(units, len(budgets), len(rows)),
+            capacity_names=checked_limit_names(given["capacity_names"], len(rows), FOLLOWER),
+            budget_names=checked_limit_names(given["budget_names"], len(budgets), LEADER),
+            units=checked_units(given["units"], len(budgets), len(rows)),
             _scales=tuple([CostScale.of(*named, never, counts) for named in cost_rows.items()]),
             _marked=marked,
+            labels=labels,
         )
         whole_profits = scaled_profits(profits, counts)
         whole_costs, whole_budgets = self._whole_costs(budgets)
@@ -141,7 +159,7 @@ class Instance:
                 counts,
                 whole_profits.unit,
                 never,
-                checked_mask(required, "required", size, names, counts),
+                checked_mask(given["required"], "required", size, names, counts),
             )
         )
 
@@ -157,6 +175,7 @@ class Instance:
 
     def with_budget(self, budget: Any) -> Instance:
         """The same items and capacities under another budget, or one for each row of costs."""
+        budget = Axis(self.labels.budget, self.budget_names).aligned(budget, "budget")
         budgets, form = checked_limits(budget, LEADER), self.integers
         if len(budgets) != len(form.budgets):
             raise InputError(
@@ -177,7 +196,12 @@ class Instance:
             )
         if changes.keys() == {"budget"}:
             return self.with_budget(changes["budget"])
-        return type(self)(**self.__getstate__() | changes)
+        labels = self.labels._replace(
+            **{axis: None for axis, keys in _SPANNING.items() if keys <= changes.keys()}
+        )
+        other = object.__new__(type(self))
+        other._build(self.__getstate__() | changes, labels)
+        return other
 
     def _whole_costs(self, budgets: Sequence[Number]) -> tuple[tuple[Ints, ...], tuple[int, ...]]:
         pairs = zip(self._scales, budgets, strict=True)
@@ -255,7 +279,7 @@ class Instance:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         with unwarned():
-            Instance.__init__(self, **{key: state[key] for key in _ARGUMENTS if key in state})
+            self._build({key: state.get(key) for key in _ARGUMENTS}, Labels())
 
 
 def checked_instance(instance: object) -> Instance:

@@ -11,6 +11,7 @@ import numpy as np
 from interknap.errors import InputError
 from interknap.inputs.checks import brief, plain_number
 from interknap.inputs.costs import cost_of_plan
+from interknap.inputs.labels import Axis, aligned_mask
 from interknap.runtime.arrays import Ints, Mask
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ def interdicted_copies(
 ) -> Ints:
     """How many copies of each item a valid plan takes. `argument` names the plan in errors."""
     form, names = instance.integers, instance.names
+    plan = aligned_mask(plan, argument, Axis(instance.labels.items, names))
     copies = _listed_copies(plan, argument, len(instance), names, form.counts)
     excess = np.flatnonzero(copies > (1 if form.counts is None else form.counts))
     if len(excess):
