@@ -117,7 +117,7 @@ def test_ctrl_c_keeps_the_budgets_that_were_reached(monkeypatch):
 
     monkeypatch.setattr(sys.modules["interknap.solve"], "solve_exact", press_ctrl_c)
     with pytest.raises(Interrupted) as stop:
-        sweep(instance)
+        sweep(instance, [500, 1000])  # with no budget, the follower's packing would be a proof
     assert [result.status for result in stop.value.result] == ["interrupted"]
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
@@ -17,7 +18,6 @@ from interknap.problem import Problem
 from interknap.problem.finishing import finished, unstarted
 from interknap.problem.follower import answer_best_plan, quick_response
 from interknap.problem.outcome import Outcome
-from interknap.problem.outcome import result_budget as result_budget
 from interknap.problem.outcome import result_of as result_of
 from interknap.problem.postsolve import in_units
 from interknap.problem.presolve import presolve
@@ -27,7 +27,7 @@ from interknap.problem.stops import GRACE_SECONDS, status_after, status_despite
 from interknap.relaxation import solve_fptas, solve_relaxation
 from interknap.result import Result, Status, Update
 from interknap.runtime.arrays import Ints
-from interknap.runtime.clock import Clock
+from interknap.runtime.clock import Clock, OutOfTime
 
 # For the follower in `fptas`, which must stay polynomial, and once a requested gap is reached.
 _BOUNDED_FOLLOWER_EFFORT = 100_000_000
@@ -150,7 +150,7 @@ def search(
     warn_of_size(form, options.memory_limit)
 
     try:
-        presolved = presolve(form, Clock(clock.limit + SORTING_OVERTIME))
+        presolved = presolve(form, Clock(clock.remaining() + SORTING_OVERTIME))
         problem = presolved.problem
         nothing = np.zeros(problem.size, np.bool_)
         progress = Progress(
@@ -184,19 +184,21 @@ def _run(
     try:
         if has_start:
             progress.offer(progress.plan, quick_response(problem, progress.plan))
-        if options.method != "exact":
-            guarantee = _approximate(problem, progress, options)
-            if progress.best[1].profit < progress.value:
-                progress.clock.check()
-        else:
-            solve_exact(problem, progress)
-            answer_best_plan(problem, progress, progress.clock, _BOUNDED_FOLLOWER_EFFORT)
+        with progress.clock as clock:
+            if options.method == "exact":
+                solve_exact(problem, progress)
+                answer_best_plan(problem, progress, clock, _BOUNDED_FOLLOWER_EFFORT)
+            else:
+                guarantee = _approximate(problem, progress, options)
+                if progress.best[1].profit < progress.value:
+                    clock.check()
         progress.report()
         return Status.APPROXIMATE, guarantee
     except BaseException as error:
         status = status_after(error)
     try:
-        answer_best_plan(problem, progress, Clock(GRACE_SECONDS))
+        with suppress(OutOfTime), Clock(GRACE_SECONDS) as grace:
+            answer_best_plan(problem, progress, grace)
         progress.report()
     except BaseException as error:
         status = status_despite(error, status)

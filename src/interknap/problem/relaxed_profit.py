@@ -22,7 +22,7 @@ def relaxed_profit(problem: Problem, plan: Mask, clock: Clock) -> Fraction:
         raise OutOfTime
     left = (~plan).nonzero()[0]
     weights = problem.weights.take(left, axis=1)
-    return fractional_optimum(problem.profits[left], weights, problem.capacities).value
+    return fractional_optimum(problem.profits[left], weights, problem.capacities, clock).value
 
 
 def relaxed_ceiling(problem: Problem, plan: Mask, ceiling: int, *, hurry: bool) -> Fraction:
