@@ -9,6 +9,7 @@ import pytest
 import toy_kernels
 
 import interknap
+from interknap.compile_kernels import compile_kernels
 from interknap.runtime import ahead, signatures
 from interknap.runtime.compiler import signature_of
 
@@ -62,7 +63,7 @@ def test_short_work_imports_no_compiler(cache_folder):
 def test_after_compile_kernels_no_solve_compiles():
     """That the declared types are the only ones is checked in every test, by `two_forms`."""
     counts = []
-    folder = interknap.compile_kernels(on_progress=lambda *count: counts.append(count))
+    folder = compile_kernels(on_progress=lambda *count: counts.append(count))
     total = counts[0][1]
     assert folder.is_dir()
     assert counts == [(done, total) for done in range(counts[0][0], total + 1)]
@@ -88,7 +89,7 @@ def one_small_kernel(monkeypatch):
 
 
 def test_children_do_the_compiling(one_small_kernel, cache_folder, compilations):
-    assert interknap.compile_kernels() == cache_folder
+    assert compile_kernels() == cache_folder
     assert compilations() == []
 
 
@@ -96,16 +97,16 @@ def test_if_children_fail_this_process_compiles(
     one_small_kernel, cache_folder, compilations, monkeypatch
 ):
     monkeypatch.setenv("PYTHONHOME", str(cache_folder))
-    assert interknap.compile_kernels() == cache_folder
+    assert compile_kernels() == cache_folder
     assert compilations()
 
 
 def test_without_a_cache_folder_that_is_said(one_small_kernel, cache_folder):
     cache_folder.write_text("a file")
-    assert interknap.compile_kernels() is None
+    assert compile_kernels() is None
 
 
 @pytest.mark.parametrize("arguments", [{"threads": 0}, {"on_progress": 3}])
 def test_bad_arguments_are_refused(arguments):
     with pytest.raises(interknap.InputError, match=next(iter(arguments))):
-        interknap.compile_kernels(**arguments)
+        compile_kernels(**arguments)

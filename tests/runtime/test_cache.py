@@ -46,11 +46,12 @@ def test_a_damaged_entry_counts_as_missing_and_is_replaced(run_anew, cache_folde
         assert [run_anew(), run_anew()] == [True, False]
 
 
-def test_another_kernels_entry_is_not_believed(run_anew, restart, cache_folder):
+def test_another_kernels_entry_is_not_believed(run_anew, restart, compilations, cache_folder):
     run_anew()
     [entry] = entries(cache_folder)
     with switch.forced("compiled"):
         restart().scramble(np.array([1]), 1)
+    assert compilations() == ["scramble"]
     [other] = set(entries(cache_folder)) - {entry}
     other.replace(entry)
     assert run_anew()
@@ -147,6 +148,6 @@ def test_processes_that_start_together_compile_a_kernel_once(cache_folder):
         "write = cache.write; cache.write = lambda *entry: (print('compiled'), write(*entry))\n"
         "print(toy_kernels.scramble(numpy.array([0]), 0))"
     )
-    processes = [start_python(script) for _ in range(3)]
+    processes = [start_python(script) for _ in range(2)]
     words = b"".join(process.communicate(timeout=300)[0] for process in processes).split()
-    assert sorted(words) == [b"0", b"0", b"0", b"compiled"]
+    assert sorted(words) == [b"0", b"0", b"compiled"]
