@@ -17,7 +17,8 @@ def running_code(node):
 
 
 def test_no_module_imports_from_a_higher_layer():
-    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/code.md").read_text("utf-8"), re.MULTILINE)
+    table = (ROOT / "docs/code.md").read_text("utf-8").partition("\n## ")[0]
+    rows = re.findall(r"^\| (`.*?) \|", table, re.MULTILINE)
     depth = {name: level for level, row in enumerate(rows) for name in re.findall(r"`(\w+)", row)}
     upward = []
     for path in set(SOURCE.rglob("*.py")) - {SOURCE / "__init__.py"}:

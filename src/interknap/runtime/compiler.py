@@ -28,12 +28,13 @@ logger = logging.getLogger("interknap.runtime.kernels")
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 _SETTINGS = ("BOUNDSCHECK", "CPU_FEATURES", "CPU_NAME", "DEBUGINFO_DEFAULT", "ENABLE_AVX", "OPT")
 
+_config: Any = numba.config
 _dispatchers: dict["Kernel", Any] = {}
 _is_quick_way: bool | None = None
 
 
 def is_disabled() -> bool:
-    return bool(numba.config.DISABLE_JIT)
+    return bool(_config.DISABLE_JIT)
 
 
 def signature_of(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -121,11 +122,11 @@ def _prepare_publicly(kernel: "Kernel", arguments: tuple[Any, ...]) -> None:
 
 def _cached_by_numba(kernel: "Kernel", folder: Path) -> Any:
     function = _calling_compiled(kernel)
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    usual, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)
     try:
         return numba.njit(**_OPTIONS, cache=True)(function)
     finally:
-        numba.config.CACHE_DIR = usual
+        _config.CACHE_DIR = usual
 
 
 def _variant(signature: object) -> str:
@@ -135,7 +136,7 @@ def _variant(signature: object) -> str:
 @remembered
 def _toolchain() -> str:
     """All that decides the machine code, beside the source and the signature."""
-    settings = {name: getattr(numba.config, name, None) for name in _SETTINGS}
+    settings = {name: getattr(_config, name, None) for name in _SETTINGS}
     if settings["CPU_NAME"] is None:
         settings["CPU_NAME"] = llvmlite.binding.get_host_cpu_name()
     if settings["CPU_FEATURES"] is None:
