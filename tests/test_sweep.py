@@ -133,7 +133,7 @@ def test_bad_arguments_are_named(bad):
 def test_budgets_solved_side_by_side_keep_their_values(monkeypatch, quick_seconds):
     instance = generate("weakly-correlated", 60, seed=2)
     in_turn = sweep(instance, threads=1)
-    module, calls = sys.modules["interknap.sweep"], []
+    module, calls = sys.modules["interknap.questions.curve"], []
     monkeypatch.setattr(module, "_QUICK_SECONDS", quick_seconds)
     monkeypatch.setattr(module, "_PROBES", 0)
     together = sweep(instance, threads=3, on_result=lambda *counts: calls.append(counts))

@@ -11,13 +11,23 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from interknap.batch import batch as batch
+    from interknap.cheapest import Cheapest as Cheapest
+    from interknap.cheapest import cheapest as cheapest
+    from interknap.compile_kernels import compile_kernels as compile_kernels
     from interknap.errors import InputError as InputError
     from interknap.errors import Interrupted as Interrupted
+    from interknap.evaluate import evaluate as evaluate
     from interknap.formats import read as read
     from interknap.formats import write as write
+    from interknap.fortify import Fortification as Fortification
+    from interknap.fortify import fortify as fortify
     from interknap.generate import generate as generate
+    from interknap.importance import Importance as Importance
+    from interknap.importance import ItemImportance as ItemImportance
+    from interknap.importance import importance as importance
     from interknap.instance import Instance as Instance
     from interknap.report.page import write_report as write_report
+    from interknap.report.plots import plot_importance as plot_importance
     from interknap.report.plots import plot_items as plot_items
     from interknap.report.plots import plot_sweep as plot_sweep
     from interknap.report.plots import plot_usage as plot_usage
@@ -25,7 +35,6 @@ if TYPE_CHECKING:
     from interknap.result import Result as Result
     from interknap.result import Status as Status
     from interknap.result import Update as Update
-    from interknap.solve import evaluate as evaluate
     from interknap.solve import solve as solve
     from interknap.sweep import Sweep as Sweep
     from interknap.sweep import sweep as sweep
@@ -34,17 +43,26 @@ __version__ = "0.1.0"
 
 # Each name loads on first use, so that `interknap --help` does not wait for NumPy and Numba.
 _HOMES = {
+    "Cheapest": "cheapest",
     "Evaluation": "result",
+    "Fortification": "fortify",
+    "Importance": "importance",
     "InputError": "errors",
     "Instance": "instance",
     "Interrupted": "errors",
+    "ItemImportance": "importance",
     "Result": "result",
     "Status": "result",
     "Sweep": "sweep",
     "Update": "result",
     "batch": "batch",
-    "evaluate": "solve",
+    "cheapest": "cheapest",
+    "compile_kernels": "compile_kernels",
+    "evaluate": "evaluate",
+    "fortify": "fortify",
     "generate": "generate",
+    "importance": "importance",
+    "plot_importance": "report.plots",
     "plot_items": "report.plots",
     "plot_sweep": "report.plots",
     "plot_usage": "report.plots",

@@ -8,7 +8,6 @@ from fractions import Fraction
 import numpy as np
 
 from interknap.errors import InputError, Interrupted
-from interknap.evaluate import evaluate as evaluate
 from interknap.exact import solve_exact
 from interknap.inputs.integer_form import IntegerForm
 from interknap.inputs.options import Options, checked_options

@@ -18,7 +18,7 @@ _LISTED_CAPACITIES = 6
 
 
 def plan_text(instance: Instance, plan: Evaluation) -> str:
-    budget = wording.budget_usage(instance, plan)
+    budget = wording.budget_usages(instance, plan)[0]
     lines = [f"Interdict nothing (the budget is {amount(budget.limit)})."]
     if plan.interdicted:
         lines = [

@@ -5,19 +5,26 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
+
+from interknap.evaluate import evaluate
 from interknap.formats.safe_text import terminal_safe
 from interknap.inputs.checks import Number, Row, exact
-from interknap.instance import Instance, capacities_of, weight_rows_of
+from interknap.inputs.costs import cost_of_plan
+from interknap.inputs.warning import unwarned
+from interknap.instance import Instance, budgets_of, capacities_of, cost_rows_of, weight_rows_of
+from interknap.questions.budgets import Budget, as_tuple
 from interknap.result import Evaluation, Result, Status
-from interknap.solve import evaluate
-from interknap.sweep import exact_total
 
 TIES_CAVEAT = "Where several plans are optimal only one is counted, so ties affect these shares."
 
-_MOST_ITEMS_AFTER_CTRL_C = 300_000  # sorting more would keep the user waiting
-_STOPS = {
+_MOST_ITEMS_AFTER_A_STOP = 300_000  # sorting more would keep the user waiting
+_NAMED_ITEMS = 8
+_NAMED_CHARACTERS = 130
+STOPS = {
     Status.TIME_LIMIT: "The time limit ended the search. ",
     Status.MEMORY_LIMIT: "The memory limit ended the search. ",
     Status.INTERRUPTED: "The search was interrupted. ",
@@ -25,22 +32,29 @@ _STOPS = {
 
 
 class Usage(NamedTuple):
-    """How much of the budget or of a capacity is taken."""
+    """How much of a budget or of a capacity is taken."""
 
     label: str
     used: Number
     limit: Number
+    unit: str = ""
 
     @property
     def share(self) -> float:
-        return float(exact(self.used) / exact(self.limit)) if self.limit else 0.0
+        return float(exact(self.used) / exact(self.limit)) if 0 < self.limit < math.inf else 0.0
+
+    @property
+    def limit_text(self) -> str:
+        return "(no limit)" if self.limit == math.inf else f"of {amount(self.limit)}"
 
     def __str__(self) -> str:
-        return f"{amount(self.used)} of {amount(self.limit)}"
+        return f"{amount(self.used)} {self.limit_text}"
 
 
 def amount(number: Number) -> str:
     """A whole number in full, and any other without the noise of floating point."""
+    if number == math.inf:
+        return "inf"
     if isinstance(number, int) or (not isinstance(number, float) and number == int(number)):
         return str(int(number))
     return f"{float(number):.15g}"
@@ -52,9 +66,37 @@ def grouped(text: object) -> str:
 
 
 def percent(share: float) -> str:
-    """Three digits, and more where those would round a part up to the whole."""
-    text = f"{100 * share:.3g}"
-    return f"{100 * share:.12g}%" if text == "100" and share != 1 else f"{text}%"
+    """Three digits, or two below 1%. A part never shows as nothing or as the whole."""
+    number = 100 * share
+    if 0 < number < 1e-4:
+        return "under 0.0001%"
+    if number < 1:
+        return f"{number:.2g}%"
+    if number >= 100:
+        return f"{number:.0f}%"
+    texts = (f"{number:.{digits}g}" for digits in range(3, 7))
+    return next((f"{text}%" for text in texts if text != "100"), "over 99.9999%")
+
+
+def whole_percent(share: float) -> str:
+    """No decimals, unless a part would then show as nothing or as the whole."""
+    return f"{share:.0%}" if 0.01 <= share <= 0.99 else percent(share)
+
+
+def series(texts: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join([", ".join(texts[:-1]), texts[-1]] if len(texts) > 1 else texts)
+
+
+def budget_text(budget: Budget) -> str:
+    return " / ".join(map(amount, as_tuple(budget)))
+
+
+def budget_phrase(budget: Budget) -> str:
+    amounts = list(map(amount, as_tuple(budget)))
+    if len(amounts) > _NAMED_ITEMS:
+        amounts[3:] = ["so on"]
+    return f"{'budgets' if len(amounts) > 1 else 'a budget'} of {series(amounts)}"
 
 
 def counted(number: int, noun: str) -> str:
@@ -71,32 +113,77 @@ def item_label(instance: Instance, position: int, length: int = 60) -> str:
     return shortened(name, length) if name.strip() else str(position)
 
 
+def item_series(instance: Instance, positions: Sequence[int]) -> str:
+    """Items for a sentence, from their sorted positions. Of many, the most profitable are named."""
+    copies = {position: sum(1 for _ in run) for position, run in groupby(positions)}
+    if instance.names is None and len(copies) > _NAMED_ITEMS:
+        return f"{len(positions):,} of {counted(item_count(instance), 'item')}"
+    texts: dict[int, str] = {}
+    for position in sorted(copies, key=lambda item: -float(instance.profits[item])):
+        label = item_label(instance, position, 40)
+        label = f'"{label}"' if "," in label else label
+        if (
+            len(texts) == _NAMED_ITEMS
+            or sum(map(len, (*texts.values(), label))) > _NAMED_CHARACTERS
+        ):
+            break
+        texts[position] = label if copies[position] == 1 else f"{label} (x{copies[position]})"
+    parts = [texts[position] for position in sorted(texts)]
+    if rest := len(positions) - sum(copies[position] for position in texts):
+        parts.append(counted(rest, "more item"))
+    if instance.names is None and parts:
+        return (
+            f"the {'items at positions' if len(parts) > 1 else 'item at position'} {series(parts)}"
+        )
+    return series(parts) or "nothing"
+
+
 def item_count(instance: Instance) -> int:
     return len(instance) if instance.counts is None else int(instance.counts.sum())
 
 
 def capacity_labels(instance: Instance, noun: str = "capacity") -> list[str]:
-    if instance.capacity_names is not None:
-        return [shortened(name, 30) for name in instance.capacity_names]
-    size = len(capacities_of(instance))
+    return _labels(instance.capacity_names, len(capacities_of(instance)), noun)
+
+
+def budget_labels(instance: Instance, noun: str = "budget") -> list[str]:
+    return _labels(instance.budget_names, len(budgets_of(instance)), noun)
+
+
+def _labels(names: Sequence[str] | None, size: int, noun: str) -> list[str]:
+    if names is not None:
+        return [shortened(name, 30) for name in names]
     return [f"{noun} {number + 1}" for number in range(size)] if size > 1 else [noun]
 
 
-def budget_usage(instance: Instance, plan: Evaluation) -> Usage:
-    budget = plan.budget if isinstance(plan, Result) else instance.budget
-    return Usage("budget", _total(instance.costs, plan.interdicted), budget)
+def units_of(instance: Instance, quantity: str) -> list[str]:
+    """The table's unit for each row of "profit", "cost" or "weight"; empty where it has none."""
+    rows = {"cost": budgets_of(instance), "weight": capacities_of(instance)}.get(quantity, [0])
+    units = (instance.units or {}).get(quantity) or [""] * len(rows)
+    return [shortened(unit, 20) for unit in ([units] if isinstance(units, str) else units)]
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit and unit != label else label
+
+
+def budget_usages(instance: Instance, plan: Evaluation) -> list[Usage]:
+    limits = as_tuple(plan.budget if isinstance(plan, Result) else instance.budget)
+    spent = [_total(row, plan.interdicted) for row in cost_rows_of(instance)]
+    return list(map(Usage, budget_labels(instance), spent, limits, units_of(instance, "cost")))
 
 
 def capacity_usage(instance: Instance, plan: Evaluation) -> list[Usage]:
-    rows = zip(
-        capacity_labels(instance), weight_rows_of(instance), capacities_of(instance), strict=True
-    )
-    return [Usage(label, _total(row, plan.packed), limit) for label, row, limit in rows]
+    loads = [_total(row, plan.packed) for row in weight_rows_of(instance)]
+    labels, units = capacity_labels(instance), units_of(instance, "weight")
+    return list(map(Usage, labels, loads, capacities_of(instance), units))
 
 
 def _total(row: Row, positions: Sequence[int]) -> Number:
-    values = row[list(positions)]
-    return math.fsum(values.tolist()) if values.dtype.kind == "f" else exact_total(values)
+    taken = np.array(positions, np.int64)
+    if row.dtype.kind == "f":
+        return math.fsum(row[taken].tolist())
+    return cost_of_plan(row, np.bincount(taken, minlength=len(row)))
 
 
 def value_text(plan: Evaluation) -> str:
@@ -130,10 +217,14 @@ def _untouched(instance: Instance, plan: Evaluation) -> Evaluation:
         return plan
     status = plan.status if isinstance(plan, Result) else None
     unknown = replace(plan, value_is_exact=False)
-    if status is Status.INTERRUPTED and item_count(instance) > _MOST_ITEMS_AFTER_CTRL_C:
+    if status in STOPS and item_count(instance) > _MOST_ITEMS_AFTER_A_STOP:
         return unknown
     try:
-        return evaluate(instance, (), time_limit=0.1 if status in _STOPS else 1)
+        with unwarned():
+            free = instance.replace(required=None) if instance.required else instance
+        return evaluate(free, (), time_limit=0.1 if status in STOPS else 1)
+    except MemoryError:
+        return unknown
     except KeyboardInterrupt:
         if status is not Status.INTERRUPTED:
             raise
@@ -142,11 +233,12 @@ def _untouched(instance: Instance, plan: Evaluation) -> Evaluation:
 
 def quality(result: Result) -> str:
     """How far from optimal the plan can be."""
-    floor = f"no plan within the budget holds the follower below {amount(result.lower_bound)}"
+    budget = "budget" + "s" * (len(as_tuple(result.budget)) > 1)
+    floor = f"no plan within the {budget} holds the follower below {amount(result.lower_bound)}"
     if result.status is Status.OPTIMAL:
         return f"This is optimal: {floor}." if result.value else "This is optimal."
     return (
-        f"{_STOPS.get(result.status, '')}The plan is at most "
+        f"{STOPS.get(result.status, '')}The plan is at most "
         f"{amount(difference(result.value, result.lower_bound))} from optimal "
         f"(a gap of {percent(result.gap)}): {floor}."
     )
@@ -172,15 +264,19 @@ def trend(results: Sequence[Result]) -> str:
     """A sweep in one sentence."""
     rising = sorted(results, key=lambda result: result.budget)
     first, last = rising[0], next(each for each in rising if each.value == rising[-1].value)
-    opening = f"At a budget of {amount(first.budget)} the follower earns {value_text(first)}"
+    opening = f"At {budget_phrase(first.budget)} the follower earns {value_text(first)}"
     if last is first:
         return f"{opening}{', and no budget tried lowers that' * (len(rising) > 1)}."
+
+    def verb(stem: str) -> str:
+        return stem + "s" * (len(as_tuple(first.budget)) == 1)
+
     half = halving_result(rising)
     middle = ""
     if half is not None and half is not last:
-        middle = f" a budget of {amount(half.budget)} cuts that to {value_text(half)}, and"
+        middle = f" {budget_phrase(half.budget)} {verb('cut')} that to {value_text(half)}, and"
     left = value_text(last) if last.value else "nothing"
-    return f"{opening};{middle} a budget of {amount(last.budget)} leaves {left}."
+    return f"{opening};{middle} {budget_phrase(last.budget)} {verb('leave')} {left}."
 
 
 def sweep_quality(results: Sequence[Result]) -> str:
