@@ -147,7 +147,6 @@ def test_telling_variable_names_become_item_names(saved):
         ("+ 7 x1", "+ 7 x1 + y1", "leader's row 'money' limits the follower"),
         ("x2 + y2 <= 1", "x2 + y2 <= 2", "'two' joins"),
         ("x2 + y2", "x1 + y2", "not in exactly one row"),
-        ("Binary", " more: x1 <= 1\nBinary", "2 constraints instead of one budget"),
     ],
 )
 def test_other_models_are_refused_with_the_reason(saved, old, new, reason):

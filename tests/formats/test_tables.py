@@ -134,7 +134,7 @@ def test_other_cells_settle_the_mark(saved, row, profit):
         (CLEAN.replace("30", "3 0"), "'3 0' is not a number"),
         (CLEAN.replace("30", "10²"), "is not a number"),
         (CLEAN.replace("30", '"3\n0"'), "row 3, .* is not a number"),
-        (CLEAN.replace("30", "-30"), "row 3, column 'profit': -30 is negative"),
+        (CLEAN.replace(",7,", ",-7,"), "row 3, column 'weight': -7 is negative"),
         (CLEAN.replace("30", "1e999999999"), "row 3, .* outside the limits"),
         (CLEAN.replace("30", "$30").replace("4500", "€4500"), "row 4, .* another currency"),
         (CLEAN.replace("30", '"30,5"'), "needs a decimal comma, but .* a decimal point"),
@@ -166,7 +166,7 @@ def test_items_with_total_in_their_name_stay(saved):
     with pytest.warns(UserWarning, match="row 5 is labelled 'Total'.* left out"):
         assert read(saved("a.csv", CLEAN + "Total,9,9,9"), **LIMITS) == EXPECTED
     with pytest.warns(UserWarning, match="row 5 is the sum of the rows above"):
-        assert len(read(saved("a.csv", CLEAN + "All,5730.5,12.25,1005"), **LIMITS)) == 4
+        assert read(saved("a.csv", CLEAN + "All,5730.5,12.25,1005"), **LIMITS) == EXPECTED
 
 
 @pytest.mark.parametrize("header", ["name,profit,cost,weight", "note,profit,cost,weight"])

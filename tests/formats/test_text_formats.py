@@ -146,7 +146,7 @@ def test_limits_can_be_replaced(saved):
         ("a.ki", KI.replace("6", "6" * 5000), "line 4 .* limit of 100 digits"),
         ("a.json", TEXTS["a.json"][:-9], "line .* not valid JSON"),
         ("a.json", "[1, 2]", "expected a JSON object"),
-        ("a.json", json.dumps(FIELDS | {"version": 2}), "version 2.* upgrade"),
+        ("a.json", json.dumps(FIELDS | {"version": 3}), "version 3.* upgrade"),
         ("a.json", json.dumps(FIELDS | {"count": [1] * 3}), "did you mean 'counts'"),
         ("a.json", json.dumps(FIELDS | {"costs": [1, None, 1]}), r"costs\[1\]"),
         ("a.json", json.dumps(FIELDS | {"budget": float("nan")}), "budget: nan"),

@@ -4,19 +4,14 @@ import re
 
 from interknap.errors import InputError
 from interknap.formats.ki import six_line_format
-from interknap.formats.mibs.aux_file import STARTS_LIKE_AUX
 from interknap.formats.numerals import NUMERAL
 
-READABLE = ("ki", "json", "csv", "tsv", "xlsx", "mps", "lp", "trs")
+WORKBOOKS = ("xlsx", "xls", "ods")
+READABLE = ("ki", "json", "csv", "tsv", *WORKBOOKS, "mps", "lp", "trs")
 WRITABLE = ("ki", "json", "csv", "tsv", "xlsx", "mps", "lp")
 _HEAD = 2**16
+_STARTS_LIKE_AUX = re.compile(r"(?:[NM]|L[CRO]|OS|I[CB])\s+\S+\s|@[A-Z]{2,}\s")
 _LP_SENSE = re.compile(r"(?i)(?:min|max)(?:imi[sz]e|imum)?(?:\s|$)")
-
-
-def is_workbook(data: bytes) -> bool:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old or password-protected workbook; save it as xlsx or CSV")
-    return data.startswith(b"PK\x03\x04")
 
 
 def text_format(text: str, suffix: str) -> str:
@@ -31,16 +26,19 @@ def text_format(text: str, suffix: str) -> str:
         return "mps"
     if _LP_SENSE.match(head) and not is_table:
         return "lp"
-    if STARTS_LIKE_AUX.match(head) and not is_table:
+    if _STARTS_LIKE_AUX.match(head) and not is_table and "profit" not in first_line.lower():
         return "aux"
     if NUMERAL.fullmatch(first_line) and not (is_table and re.search("(?i)[,;]|profit", head)):
         return six_line_format(text, suffix)
     has_header = re.search(r"(?im)^(?=.*[,;\t|])(?=.*profit).*cost", head)
     if suffix[1:] in READABLE and not (has_header and suffix in (".ki", ".mps", ".lp")):
         return (
-            "csv" if suffix == ".xlsx" or (has_header and '"profits"' not in head) else suffix[1:]
+            "csv"
+            if suffix[1:] in WORKBOOKS or (has_header and '"profits"' not in head)
+            else suffix[1:]
         )
-    if re.search(r"[,;\t|]", head):
+    has_words = "profit" in text[:_HEAD].lower()
+    if has_words or re.search(r"[,;\t|]", head) or re.match(r"(?:\S+ +){2,}\S+ *\n.*[0-9]", head):
         return "csv"
     raise InputError(
         f"the format is not recognised; it reads {', '.join(READABLE)}: name one with --format"

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from interknap.errors import InputError
 from interknap.formats.detect import READABLE, text_format
-from interknap.formats.mibs.aux_file import aux_beside, model_beside
+from interknap.formats.mibs.companions import aux_beside, model_beside
 from interknap.formats.source import FilePath, as_path, decoded, open_source, suffix_of
 
 _SUFFIXES = {".txt", ".dat", *(f".{format}" for format in READABLE)}
-_NEVER_MIBS = (".ki", ".json", ".csv", ".tsv", ".xlsx")
+_NEVER_MIBS = (".ki", ".json", ".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _NO_INSTANCE = re.compile(r"(?i)[.~]|(?:readme|licen[sc]e|copying|notice)(?:\.|$)")
 
 
@@ -39,12 +39,16 @@ def _companion(file: Path) -> Path | None:
     return aux_beside(file) if format in ("mps", "lp") else None
 
 
+def _unzipped(file: Path) -> Path:
+    return file.with_suffix("") if file.suffix.lower() == ".zip" else file
+
+
 def instance_files(folder: FilePath) -> list[Path]:
     """The files in and below a folder that may be instances, in order."""
     files = []
     for parent, folders, names in os.walk(as_path(folder)):
         folders[:] = [name for name in folders if not name.startswith((".", "__"))]
         files += [Path(parent, name) for name in names if not _NO_INSTANCE.match(name)]
-    files = [file for file in files if suffix_of(file) in _SUFFIXES]
+    files = [file for file in files if suffix_of(_unzipped(file)) in _SUFFIXES]
     aux_files = {aux_beside(file) for file in files if suffix_of(file) in (".mps", ".lp")}
     return sorted(set(files).difference(aux_files))

@@ -1,24 +1,27 @@
 """The native JSON, and the JSON with `leader weights` keys of Beck, Ljubić and Schmidt."""
 
 import json
+import math
 import re
-from difflib import get_close_matches
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from interknap.errors import InputError
-from interknap.formats.fields import Fields
-from interknap.formats.numerals import LONGEST_NUMERAL, numeral, numerals, signed_number
+from interknap.formats.fields import ARGUMENTS, FIRST_ARGUMENTS, Fields
+from interknap.formats.numerals import INFINITY, LONGEST_NUMERAL, numeral, numerals, signed_number
+from interknap.formats.other_files import MANY_INSTANCES, PLAIN_KNAPSACK
+from interknap.formats.single_floats import without_float32_error
 from interknap.inputs.checks import TOO_LONG, Row, brief
 from interknap.inputs.limits import MAX_NESTING
-from interknap.instance import Instance
+from interknap.instance import Instance, budgets_of, capacities_of
 
-VERSION = 1
-_NATIVE_KEYS = (
-    *("profits", "weights", "costs", "budget", "capacity"),
-    *("names", "counts", "capacity_names"),
-)
+if TYPE_CHECKING:
+    from interknap.formats.tables.grid import Grid
+
+VERSION = 2
+_VISIBLE = re.compile(r"\S")
 _LEADER_KEYS = {
     "profits": "profits",
     "follower weights": "weights",
@@ -29,10 +32,17 @@ _LEADER_KEYS = {
 
 
 def loaded(text: str) -> Any:
-    """Any JSON value, with exact decimals, within the limits, and with no key given twice."""
+    """Any JSON value, with exact decimals, within the limits, and with no key given twice.
+
+    Objects that follow one another, as in JSON Lines, make a list.
+    """
 
     def line_at(position: int) -> int:
         return text.count("\n", 0, position) + 1
+
+    def past_space(position: int) -> int:
+        found = _VISIBLE.search(text, position)
+        return found.start() if found else len(text)
 
     def decimal(token: str) -> Any:
         if len(token) <= 16 and "e" not in token and "E" not in token:
@@ -43,8 +53,17 @@ def loaded(text: str) -> Any:
             raise InputError(f"line {line_at(text.find(token))}: {error}") from None
 
     _check_nesting(text)
+    decoder = json.JSONDecoder(parse_float=decimal, object_pairs_hook=_without_repeats)
     try:
-        return json.loads(text, parse_float=decimal, object_pairs_hook=_without_repeats)
+        values: list[Any] = []
+        end = past_space(0)
+        while not values or (text.startswith("{", end) and isinstance(values[0], dict)):
+            value, end = decoder.raw_decode(text, end)
+            values.append(value)
+            end = past_space(end)
+        if end < len(text):
+            raise json.JSONDecodeError("Extra data", text, end)
+        return values if len(values) > 1 else values[0]
     except json.JSONDecodeError as error:
         cause = "the file is cut off" if error.pos >= len(text.rstrip()) else error.msg
         place = f"line {error.lineno}, column {error.colno}"
@@ -77,23 +96,69 @@ def _check_nesting(text: str) -> None:
             raise InputError(f"the JSON is nested deeper than the limit of {MAX_NESTING}")
 
 
-def parse_json(text: str) -> Fields:
+def parse_json(text: str, read_table: "Callable[[Grid], Fields]") -> Fields:
     content = loaded(text)
+    entries = list(content.values()) if isinstance(content, dict) else content
+    if isinstance(entries, list) and len(entries) == 1 and isinstance(entries[0], list):
+        entries = entries[0]
+    if isinstance(entries, list) and entries and all(map(_is_instance, entries)):
+        if len(entries) > 1:
+            raise InputError(MANY_INSTANCES)
+        content = entries[0]
+    first = content[0] if isinstance(content, list) and content else content
+    if isinstance(first, dict) and "interdicted" in first and "value" in first:
+        raise InputError("this is a saved result, not an instance; `evaluate --plan` reads it")
+    if not _is_instance(content) and (fields := _from_table(content, read_table)):
+        return fields
     if not isinstance(content, dict):
         raise InputError("expected a JSON object with the keys profits, weights and costs")
     if any(re.match("(?i)(leader|follower)[ _]", key) for key in content):
         return _from_leader_keys(content)
     version = content.pop("version", VERSION)
+    version = version[0] if isinstance(version, list) and len(version) == 1 else version
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
-        raise InputError(f"version: expected {VERSION}, not {brief(version)}")
+        raise InputError(f"version: expected 1 or {VERSION}, not {brief(version)}")
     if version > VERSION:
         raise InputError(
             f"the file has version {brief(version)}, but this interknap reads up to version "
             f"{VERSION}; upgrade interknap"
         )
-    if "interdicted" in content:
-        raise InputError("this is a saved result, not an instance; `evaluate --plan` reads it")
-    return _fields(content, {key: key for key in _NATIVE_KEYS})
+    if (
+        {"weights", "capacity"}
+        <= content.keys()
+        <= {"profits", "values", "weights", "capacity", "names", "n"}
+    ):
+        raise InputError(PLAIN_KNAPSACK)
+    return _fields(content, {key: key for key in ARGUMENTS})
+
+
+def _is_instance(content: Any) -> bool:
+    return isinstance(content, dict) and isinstance(content.get("profits"), list)
+
+
+def _from_table(content: Any, read_table: "Callable[[Grid], Fields]") -> Fields | None:
+    """Records, or another layout of a frame. The limits may stand beside the records."""
+    from interknap.formats.tables.frames import json_grid
+
+    limits = {}
+    if isinstance(content, dict) and content.keys() - {"budget", "capacity"} == {"items"}:
+        limits, content = content, content["items"]
+    if (grid := json_grid(content)) is None:
+        return None
+    fields = read_table(grid)
+    fields.budget, fields.capacity = (_numbers(limits.get(key)) for key in ("budget", "capacity"))
+    return fields
+
+
+def _numbers(value: Any) -> Any:
+    """JSON has no infinity, so we and R write it as text."""
+    if isinstance(value, str):
+        return math.inf if INFINITY.fullmatch(value) else value
+    if not isinstance(value, list) or (kinds := set(map(type, value))) <= {int}:
+        return value
+    if kinds == {float}:
+        return without_float32_error(np.array(value)).tolist()
+    return list(map(_numbers, value))
 
 
 def _from_leader_keys(content: dict[str, Any]) -> Fields:
@@ -116,32 +181,48 @@ def _from_leader_keys(content: dict[str, Any]) -> Fields:
 def _fields(content: dict[str, Any], arguments: dict[str, str]) -> Fields:
     for key in content:
         if key not in arguments:
+            from difflib import get_close_matches
+
             close = get_close_matches(key[:40].lower(), arguments, 1)
             hint = f"did you mean {close[0]!r}?" if close else f"use only {', '.join(arguments)}"
             raise InputError(f"unknown key {brief(key)}; {hint}")
     for key in list(arguments)[:3]:
         if key not in content:
             raise InputError(f"the key {key!r} is missing")
-    return Fields(**{arguments[key]: value for key, value in content.items()})
+    given = {arguments[key]: value for key, value in content.items()}
+    if given["costs"] is None:
+        raise InputError("costs: expected a list of numbers, not null")
+    return Fields(**given | {key: _numbers(given.get(key)) for key in ARGUMENTS[:5]})
 
 
 def json_text(instance: Instance) -> str:
-    lines = [f'"version": {VERSION}']
-    for key in _NATIVE_KEYS:
+    lines = [f'"version": {_least_version(instance)}']
+    for key in (*FIRST_ARGUMENTS, "budget_names", "protected", "required"):
         value = getattr(instance, key)
-        if value is None:
+        if value is None or (key in ("protected", "required") and not value):
             continue
         if key.endswith("names"):
             lines.append(f'"{key}": {json.dumps(value)}')
-        elif isinstance(value, np.ndarray | tuple):
-            row = value if isinstance(value, np.ndarray) else np.array(value, object)
-            lines.append(f'"{key}": {_array_text(row)}')
         else:
-            lines.append(f'"{key}": {numeral(value)}')
+            row = value if isinstance(value, np.ndarray) else np.array(value, object)
+            lines.append(f'"{key}": {_array_text(row)}'.replace("inf", '"inf"'))
     return "{\n  " + ",\n  ".join(lines) + "\n}\n"
 
 
+def _least_version(instance: Instance) -> int:
+    budgets = budgets_of(instance)
+    is_first = (
+        len(budgets) == 1
+        and not (instance.budget_names or instance.protected or instance.required)
+        and math.inf not in (*budgets, *capacities_of(instance))
+        and instance.profits.min(initial=0) >= 0
+    )
+    return 1 if is_first else VERSION
+
+
 def _array_text(array: Row) -> str:
+    if array.ndim == 0:
+        return numeral(array.item())
     if array.ndim == 1:
         return f"[{', '.join(numerals(array))}]"
     return "[\n    " + ",\n    ".join(map(_array_text, array)) + "\n  ]"

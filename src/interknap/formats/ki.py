@@ -1,5 +1,6 @@
 """The two six-line formats: bkpsolver's `.ki`, and the text of Tang, Richard and Smith."""
 
+import math
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -10,10 +11,11 @@ import numpy as np
 from interknap.errors import InputError
 from interknap.formats.fields import Fields
 from interknap.formats.numerals import number_from, numbers_from, numeral, numerals
+from interknap.formats.other_files import MANY_INSTANCES
 from interknap.inputs.checks import Number, Row, brief
 from interknap.inputs.limits import check_size
 from interknap.inputs.warning import warn
-from interknap.instance import Instance, capacities_of, weight_rows_of
+from interknap.instance import Instance, budgets_of, capacities_of, weight_rows_of
 
 
 class _Line(NamedTuple):
@@ -42,7 +44,8 @@ def _single(lines: Iterator[_Line], what: str) -> Number:
     line = _next(lines, what)
     if len(line.text.split(maxsplit=1)) > 1:
         raise InputError(f"line {line.number}: expected the {what} alone, not {brief(line.text)}")
-    return number_from(line.text, f"line {line.number} ({what})")
+    is_limit = what in ("budget", "capacity")
+    return number_from(line.text, f"line {line.number} ({what})", infinite=is_limit)
 
 
 def _size(lines: Iterator[_Line]) -> int:
@@ -54,7 +57,12 @@ def _size(lines: Iterator[_Line]) -> int:
 
 
 def _numbers(line: _Line, what: str, size: int) -> Row:
-    row = numbers_from(line.text, lambda at: f"line {line.number} ({what}), number {at + 1}")
+    row = numbers_from(
+        line.text,
+        lambda at: f"line {line.number} ({what}), number {at + 1}",
+        negative=what == "profits",
+        infinite=what == "costs",
+    )
     if len(row) != size:
         raise InputError(f"line {line.number}: expected {size} {what}, but found {len(row)}")
     return row
@@ -76,6 +84,8 @@ def parse_ki(text: str) -> Fields:
                 f"line {line.number}: only `cnt` and `key value` notes may follow the profits, "
                 f"not {brief(line.text)}"
             )
+        if re.match(r"(?i)(protected|required)\b", line.text):
+            warn(f"line {line.number} is only a note: use --protect and --require, or JSON")
         if key := re.match(r"(?i)(cnt|counts?)(?![a-z_]):?", line.text):
             if counts is not None:
                 raise InputError(f"line {line.number}: a second `cnt` line")
@@ -90,7 +100,11 @@ def parse_trs(text: str) -> Fields:
     budget, capacity = _single(lines, "budget"), _single(lines, "capacity")
     profits, weights = _row(lines, "profits", size), _row(lines, "weights", size)
     if extra := next(lines, None):
-        raise InputError(f"line {extra.number}: nothing may follow the weights")
+        following = [extra, *islice(lines, 5)]
+        widths = [len(line.text.split()) for line in following]
+        if len(widths) == 6 and widths[:4] == [1] * 4 and following[1].text == str(widths[4]):
+            raise InputError(f"line {extra.number}: {MANY_INSTANCES}")
+        warn(f"line {extra.number} and any below it follow the weights, and were passed over")
     return Fields(profits, weights, np.ones(size, np.int64), budget, capacity)
 
 
@@ -110,19 +124,26 @@ def six_line_format(text: str, suffix: str) -> str:
 
 
 def ki_text(instance: Instance) -> str:
-    capacities = capacities_of(instance)
-    if len(capacities) > 1:
+    budgets, capacities = budgets_of(instance), capacities_of(instance)
+    for what, limits in (("budget", budgets), ("capacity", capacities)):
+        if len(limits) > 1:
+            raise InputError(
+                f"a .ki file holds one {what}, but this instance has {len(limits)}; "
+                "write JSON, CSV or MPS"
+            )
+    if instance.required or (instance.costs[list(instance.protected)] != math.inf).any():
         raise InputError(
-            f"a .ki file holds one capacity, but this instance has {len(capacities)}; "
-            "write JSON, CSV or MPS"
+            "a .ki file cannot hold protected or required items; write JSON, CSV or MPS"
         )
     rows = (weight_rows_of(instance)[0], instance.costs, instance.profits)
-    lines = [str(len(instance)), numeral(capacities[0]), numeral(instance.budget)]
+    lines = [str(len(instance)), numeral(capacities[0]), numeral(budgets[0])]
     lines += [" ".join(numerals(row)) for row in rows]
-    if any(sign in line for line in lines for sign in ".eE"):
-        warn("the .ki file has decimals, which interknap reads but bkpsolver does not")
+    if any(sign in line for line in lines for sign in ".eEf-"):
+        warn(
+            "the .ki file has decimals, signs or inf, which interknap reads but bkpsolver does not"
+        )
     if instance.counts is not None:
         lines.append(" ".join(["cnt", *numerals(instance.counts)]))
-    if instance.names is not None or instance.capacity_names is not None:
+    if instance.names or instance.capacity_names or instance.budget_names:
         warn("a .ki file cannot hold names: they were left out")
     return "\n".join(lines) + "\n"

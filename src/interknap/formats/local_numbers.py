@@ -22,6 +22,32 @@ _LEADING_ZERO = re.compile(rb"0(?<![0-9.,']0)(?<![0-9] 0)")
 _ALL_NINES = bytes.maketrans(b"012345678\1", b"9999999990")
 
 
+_SIGN = rf"(?:(?:{_CURRENCY}) *)?"
+_SHORTHANDS = {
+    rf"^{_SIGN}[-–—](?: *(?:{_CURRENCY}))?$": "0",
+    r"(?<=[0-9])[.,][-–—]{1,2}(?=$| )": "",
+    rf"^({_SIGN})\(({_SIGN})([0-9][^()\n]*)\)": r"\1\2-\3",
+    rf"^-((?:{_CURRENCY}) *)": r"\1-",
+    r"(?i)^\+?(?:inf|infinity|∞)$": "inf",
+}
+"""An accountant's dash, 12,- for 12,00, a loss in brackets, -$5, and infinity."""
+
+
+def spelled_out(cells: str) -> str:
+    """Cells, one to a line, with each shorthand as a number."""
+    if any(sign in cells for sign in ("(", "–", "—", "∞", "nf", "NF")) or (
+        "-" in cells and re.search("-(?![0-9])", cells)
+    ):
+        for shorthand, number in _SHORTHANDS.items():
+            cells = re.sub(shorthand, number, cells, flags=re.M)
+    return cells
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether a cell is meant as a number, though perhaps a faulty one."""
+    return bool(re.match(rf"[-−+(]?{_SIGN}[-−+(.,]?\d|#|(?i:inf(?:inity)?|[-–—∞])$", cell))
+
+
 def _in_plain_forms(cells: str) -> str:
     if not cells.isascii():
         for form, plain in zip(*_PLAIN_FORMS, strict=True):
@@ -83,6 +109,8 @@ class Notation:
     def _judge(self, shape: str, column: str, seen: Sighting) -> None:
         if not shape:
             raise InputError(f"{seen.place}: the cell is empty; enter a number or delete the row")
+        if shape == "inf":
+            return
         if len(shape) > LONGEST_NUMERAL:
             raise InputError(f"{seen} {TOO_LONG}")
         parts = _CELL.fullmatch(shape)
@@ -121,14 +149,14 @@ class Notation:
                 raise InputError(two_ways(seen))
         return "point" if self._doubtful else None
 
-    def numbers(self, cells: str, mark: str | None, place: Place) -> Row:
+    def numbers(self, cells: str, mark: str | None, place: Place, **allowed: bool) -> Row:
         """The values of cells that were studied."""
         cells = _in_plain_forms(cells)
         for currency in sorted(self._currencies, key=len, reverse=True):
             cells = cells.replace(currency, "")
         for separator in (" ", "'", "." if mark == "comma" else ","):
             cells = cells.replace(separator, "")
-        return numbers_from(cells.replace(",", "."), place)
+        return numbers_from(cells.replace(",", "."), place, **allowed)
 
     @property
     def only_mark(self) -> str | None:

@@ -1,5 +1,6 @@
 """Plain numbers such as 12, 0.5 and 1e6, from text and to text, with nothing lost."""
 
+import math
 import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal, InvalidOperation
@@ -28,6 +29,7 @@ Place = Callable[[int], str]
 """Names the place of the number at a 0-based position, for a message."""
 
 NUMERAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+INFINITY = re.compile(r"(?i)\+?(?:inf|infinity|∞)")
 LONGEST_NUMERAL = MAX_DIGITS + MAX_EXPONENT + 10
 _SURE_DIGITS = 15
 """A float tells apart all decimals of this many digits."""
@@ -60,24 +62,31 @@ def signed_number(token: str) -> Number:
     return nearest if decimal in (printed, Decimal(repr(nearest))) else decimal
 
 
-def number_from(token: str, place: str) -> Number:
+def number_from(
+    token: str, place: str, *, negative: bool = False, infinite: bool = False
+) -> Number:
+    if infinite and INFINITY.fullmatch(token):
+        return math.inf
     try:
         number = signed_number(token)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-    return checked_number(number, place)
+    return checked_number(number, place, negative=negative)
 
 
-def numbers_from(text: str, place: Place) -> Row:
-    """The non-negative numbers that white space separates."""
+def numbers_from(text: str, place: Place, *, negative: bool = False, infinite: bool = False) -> Row:
+    """The numbers that white space separates: none negative or `inf`, unless that is allowed."""
+    allowed = dict(negative=negative, infinite=infinite)
     parts: list[Row] = []
     done = 0
     for block in _blocks(text):
-        attempts = (parse(block) for parse in (_whole_numbers, _short_decimals, _floats))
+        parsers = (_whole_numbers, _short_decimals, lambda text: _floats(text, negative, infinite))
+        attempts = (parse(block) for parse in parsers)
         part = next((numbers for numbers in attempts if numbers is not None), None)
         if part is None:
-            numbers = [number_from(word, place(at)) for at, word in enumerate(block.split(), done)]
-            part = checked_row(numbers, place(done))
+            words = enumerate(block.split(), done)
+            numbers = [number_from(word, place(at), **allowed) for at, word in words]
+            part = checked_row(numbers, place(done), **allowed)
         parts.append(part)
         done += len(part)
     return joined(parts)
@@ -126,15 +135,19 @@ def _short_decimals(text: str) -> Row | None:
     return numbers
 
 
-def _floats(text: str) -> Row | None:
-    if not _only(b"0123456789.eE+- \t\n", text):
+def _floats(text: str, negative: bool, infinite: bool) -> Row | None:
+    if not _only(b"0123456789.eE+- \t\n" + b"inf" * infinite, text):
         return None
     words = text.split()
     try:
         numbers = np.fromiter(map(float, words), np.float64, len(words))
-        if numbers.min() < 0 or numbers.max() >= WHOLE_FLOATS:
+        sizes = np.abs(numbers)
+        huge = {words[at] for at in np.flatnonzero(sizes >= WHOLE_FLOATS).tolist()} - {"inf"}
+        if (numbers.min() < 0 and not negative) or any(
+            type(signed_number(word)) is not float for word in huge
+        ):
             return None
-        tiny = np.flatnonzero(numbers < 10.0**-MAX_EXPONENT).tolist()
+        tiny = np.flatnonzero(sizes < 10.0**-MAX_EXPONENT).tolist()
         if any(map(signed_number, {words[at] for at in tiny})):
             return None
         # Where the first long numerals are printed floats, so are the others.
@@ -155,6 +168,8 @@ def numeral(number: Number) -> str:
         return repr(number).removesuffix(".0")
     if not isinstance(number, Fraction):
         return str(number)
+    if number < 0:
+        return f"-{numeral(-number)}"
     places = number.denominator.bit_length()
     if places > MAX_DIGITS or 10**places % number.denominator:
         return repr(float(number))

@@ -7,15 +7,14 @@ from functools import cached_property
 from typing import Any
 
 from interknap.errors import InputError
-from interknap.formats.detect import is_workbook
 from interknap.formats.json_text import loaded
+from interknap.formats.plain_text import plain
 from interknap.formats.safe_text import spreadsheet_safe
-from interknap.formats.source import FilePath, decoded, label_of, open_source
+from interknap.formats.source import FilePath, decoded, is_workbook, label_of, open_source
 from interknap.formats.tables.delimited import delimited_grids
-from interknap.formats.tables.grid import Grid, find_table
-from interknap.formats.tables.header import plain
-from interknap.formats.tables.items import clean_name
-from interknap.formats.tables.workbook import MAX_CELL, workbook_grids
+from interknap.formats.tables.grid import MAX_CELL, Grid, find_table
+from interknap.formats.tables.labels import clean_name
+from interknap.formats.tables.workbook import workbook_grids
 from interknap.inputs.checks import brief
 from interknap.instance import Instance
 
@@ -116,7 +115,7 @@ def _from_table(grids: list[Grid], items: _Items) -> Iterator[tuple[str, int, in
         if not any(map(str.strip, row)):
             continue
         cells, place = dict(zip(headers, map(str.strip, row), strict=False)), f"row {number}"
-        if "fate" not in cells and table.grid.sheet is None:
+        if "fate" not in cells and table.grid.delimiter:
             raise InputError(f"{place}: it has no fate; is the file cut off?")
         for share in filter(None, map(str.strip, cells.get("fate", "").lower().split(","))):
             if not (found := _SHARE.fullmatch(share)):

@@ -6,13 +6,14 @@ import os
 import re
 import sys
 import zlib
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from interknap.errors import InputError
+from interknap.formats.code_pages import from_code_page
 from interknap.inputs.limits import ALWAYS_UNPACKED, MAX_BYTES, MAX_PACKING_RATIO
-from interknap.inputs.warning import warn
 
 FilePath = str | os.PathLike[str]
 
@@ -24,13 +25,17 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = [f"cp{page}" for page in (874, 932, 949, 950, *range(1250, 1258))] + ["gbk"]
+_BESIDE_THE_POINT = re.compile(r"(?i)(?:^|/)(?:\.|__MACOSX|readme|licen[sc]e)|/$")
 
 
 class Source(NamedTuple):
     data: bytes
     path: Path | None
-    """None for standard input."""
+    """None for standard input, or an open file with no name."""
+    suffix: str
+    """Of the file that was packed, if it was."""
+    encoding: str | None = None
+    """Set where the bytes were made of text."""
 
 
 def as_path(path: FilePath) -> Path:
@@ -48,15 +53,28 @@ def suffix_of(path: Path | None) -> str:
     return without_packing(path).suffix.lower() if path else ""
 
 
-def label_of(path: FilePath) -> str:
+def label_of(path: FilePath | IO[Any]) -> str:
+    if hasattr(path, "read"):
+        return str(_path_of(path) or "the open file")
+    if not isinstance(path, str | os.PathLike):
+        return "read"
     return "standard input" if path == "-" else str(path)
 
 
-def open_source(path: FilePath) -> Source:
-    """Read a file, or standard input for "-", and unpack it if it is packed."""
-    file = None if path == "-" else as_path(path)
+def _path_of(stream: object) -> Path | None:
+    name = getattr(stream, "name", None)
+    return Path(name) if isinstance(name, str | Path) and os.path.isfile(name) else None
+
+
+def open_source(path: FilePath | IO[Any]) -> Source:
+    """Read a file, an open one, or standard input for "-", and unpack it if it is packed."""
+    file = _path_of(path) if hasattr(path, "read") else None if path == "-" else as_path(path)
     try:
-        if file is None:
+        if hasattr(path, "read"):
+            data = _read_open_file(path)
+            if isinstance(data, str):
+                return Source(data.encode(errors="replace"), file, suffix_of(file), "utf-8")
+        elif file is None:
             data = _read_within_limit(sys.stdin.buffer)
         elif file.stat().st_size > MAX_BYTES:
             raise _too_large()
@@ -71,8 +89,56 @@ def open_source(path: FilePath) -> Source:
         raise InputError(f"cannot be read: {error.strerror or error}") from None
     for start, packer in _PACKED_STARTS.items():
         if data.startswith(start):
-            return Source(_unpacked(data, packer), file)
-    return Source(data, file)
+            return Source(_unpacked(data, packer), file, suffix_of(file))
+    if data.startswith(b"PK\x03\x04") and (member := _only_member(data)):
+        return Source(member[1], file, suffix_of(Path(member[0])))
+    return Source(data, file, suffix_of(file))
+
+
+def _read_open_file(stream: Any) -> bytes | str:
+    try:
+        is_text = isinstance(stream.read(0), str)
+        content = (
+            "".join(iter(lambda: stream.read(2**20), "")) if is_text else _read_within_limit(stream)
+        )
+    except UnicodeError as error:
+        raise InputError(f"{error}; open the file in binary mode, or with its encoding") from None
+    except InputError:
+        raise
+    except ValueError as error:  # it is closed, or open for writing
+        raise InputError(f"cannot be read: {error}") from None
+    if len(content) > MAX_BYTES:
+        raise _too_large()
+    return content
+
+
+def is_workbook(data: bytes) -> bool:
+    """For bytes from `open_source`, which has unpacked any other zip file."""
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def _only_member(data: bytes) -> tuple[str, bytes] | None:
+    """The name and content of the one file in a zip archive, or None for a workbook."""
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            names = archive.namelist()
+            if "[Content_Types].xml" in names or "content.xml" in names:
+                return None
+            names = [name for name in names if not _BESIDE_THE_POINT.search(name)] or names
+            if len(names) != 1:
+                raise InputError(
+                    f"the zip holds {len(names)} files, {names!r:.200}; unpack it first"
+                )
+            with archive.open(names[0]) as member:
+                return names[0], _read_within_limit(member, len(data))
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # each method of packing has errors of its own
+        raise InputError(
+            f"the zip file or workbook is damaged or cut off ({error!r:.100})"
+        ) from None
 
 
 def check_unpacked_size(size: int, packed_size: int) -> None:
@@ -106,8 +172,8 @@ def _unpacked(data: bytes, packer: str) -> bytes:
         raise InputError(f"the {packer} data is damaged or cut off ({error})") from None
 
 
-def decoded(data: bytes, encoding: str | None = None) -> str:
-    """The text, with plain line ends and without a byte-order mark."""
+def decoded(data: bytes, encoding: str | None = None, expected: Sequence[str] = ()) -> str:
+    """The text, with plain line ends and no byte-order mark. `expected` words guide a guess."""
     encoding = _marked_encoding(data) or encoding
     try:
         text = data.decode(encoding or "utf-8")
@@ -116,7 +182,7 @@ def decoded(data: bytes, encoding: str | None = None) -> str:
     except UnicodeError as error:
         if encoding:
             raise InputError(f"this is not {encoding} text: {error}") from None
-        text = _from_code_page(data)
+        text = from_code_page(data, expected)
     text = text.removeprefix("\ufeff").removesuffix("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -136,31 +202,3 @@ def _marked_encoding(data: bytes) -> str | None:
     if even.count(0) > len(even) / 2 > odd.count(0):
         return "utf-16-be"
     return "utf-8" if data.startswith(codecs.BOM_UTF8) else None
-
-
-def _from_code_page(data: bytes) -> str:
-    """Guess, and say so. Digits and separators are alike in all code pages; names are not."""
-    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:1000])) > 10:
-        raise InputError("this is neither text nor an xlsx workbook")
-    text = data.decode("utf-8", "surrogateescape")
-    strays = re.compile("[\udc80-\udcff]")
-    sample = "".join(re.findall(r"[^\0-\x7f]", text[:1_000_000]))
-    if 3 * len(strays.findall(sample)) <= len(sample) > 0:
-        guess = "UTF-8 mixed with cp1252"
-        text = strays.sub(lambda c: bytes([ord(c[0]) & 0xFF]).decode("cp1252", "replace"), text)
-    else:
-        guess = _likely_code_page(data[:1_000_000])
-        text = data.decode(guess, "replace")
-    warn(f"the file is not UTF-8 and was read as {guess}; if names look wrong, set --encoding")
-    return text
-
-
-def _likely_code_page(data: bytes) -> str:
-    # Western text has an accent here and there; other scripts have whole words of high bytes.
-    if not re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f][\x40-\xff]){3}", data):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    cells = [cell for cell in re.split(rb'[,;\t\r\n"]', data) if not cell.isascii()]
-    best = from_bytes(b" ".join(cells[:2000]), cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"

@@ -12,7 +12,7 @@ from interknap.formats.source import FilePath, as_path, suffix_of
 from interknap.formats.tables.export import write_table
 from interknap.formats.writing import write_text
 from interknap.inputs.checks import Number, brief
-from interknap.instance import Instance, capacities_of
+from interknap.instance import Instance, budgets_of, capacities_of
 
 
 def write(instance: Instance, path: FilePath, *, format: str | None = None) -> None:
@@ -48,7 +48,7 @@ def _target_format(path: FilePath, format: str | None) -> str:
 
 
 def _unusual_numbers(instance: Instance) -> Iterator[Number]:
-    yield from (instance.budget, *capacities_of(instance))
+    yield from (*budgets_of(instance), *capacities_of(instance))
     for row in (instance.profits, instance.weights, instance.costs):
         if row.dtype == object:
             yield from row.flat

@@ -1,17 +1,12 @@
 """The aux file, in every spelling that MibS's documentation and its releases use."""
 
-import os
-import re
 from collections.abc import Iterator, Sized
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from interknap.errors import InputError
 from interknap.formats.numerals import signed_number
-from interknap.formats.source import without_packing
 from interknap.inputs.checks import Number, brief
 
-STARTS_LIKE_AUX = re.compile(r"(?:[NM]|L[CRO]|OS|I[CB])\s+\S+\s|@[A-Z]{2,}\s")
 _SYNONYMS = {
     "@NUMVARS": "N",
     "@NUMCONSTR": "M",
@@ -119,23 +114,3 @@ def _words(text: str) -> Iterator[tuple[int, str]]:
         if not is_title or words[0].startswith("@"):
             yield from ((number, word) for word in words)
         is_title = words[-1].upper() in ("@NAME", "@MPS", "@LP")
-
-
-def aux_beside(model: Path) -> Path | None:
-    """The aux file that belongs to a model by its name."""
-    bare = without_packing(model)
-    names = (f"{bare.stem}.aux", f"{bare.name}.aux", f"{bare.stem}.AUX")
-    return _first_file(model, [*names, f"{bare.stem}.txt", f"{bare.stem}.TXT"])
-
-
-def model_beside(aux: Path, text: str) -> Path | None:
-    """The model that an aux file names, or that shares its name."""
-    stem = without_packing(aux).stem
-    named = re.search(r"@(?:MPS|LP)\s+(\S[^\n\0]*)", text)
-    names = [re.split(r"[/\\]", named[1].strip())[-1]] if named else []
-    return _first_file(aux, [*names, *(stem + end for end in (".mps", ".lp", ".MPS", ".LP", ""))])
-
-
-def _first_file(beside: Path, names: list[str]) -> Path | None:
-    paths = (beside.parent / (name + end) for name in names for end in ("", ".gz"))
-    return next((path for path in paths if path != beside and os.path.isfile(path)), None)

@@ -1,8 +1,8 @@
 """Find knapsack interdiction in a bilevel model, or say why it is something else.
 
 In the interdiction form, the model is the follower's knapsack and the aux file has the costs and
-the budget. In the two-level form, the model has both players' variables, the budget, and for each
-item a row x + y <= 1.
+the budget. In the two-level form, the model has both players' variables, the budgets, and for
+each item a row x + y <= 1. A leader's variable that is fixed protects its item, or requires it.
 """
 
 import re
@@ -58,10 +58,11 @@ def _with_upper_bounds_only(model: Model) -> Model:
     return model._replace(row_bounds=np.array([lower, upper]), entry_values=values)
 
 
-def _check_binary(model: Model, bounded_by_rows: bool) -> None:
+def _check_binary(model: Model, bounded_by_rows: bool, may_be_fixed: Mask | bool = False) -> None:
     lower, upper = model.column_bounds
     _refuse_any(~model.is_integer, model.column_names, "variable {} is continuous, not binary")
     is_binary = (lower > -1) & (lower <= 0) & (upper >= 1) & (bounded_by_rows | (upper < 2))
+    is_binary |= may_be_fixed & (((lower == 0) & (upper == 0)) | ((lower == 1) & (upper >= 1)))
     _refuse_any(~is_binary, model.column_names, "variable {} does not range over 0 and 1")
 
 
@@ -102,7 +103,7 @@ def _interdiction_form(model: Model, aux: Aux) -> Fields:
     if not has_all_rows:
         raise _refusal("the aux file does not give all of the model's rows to the follower")
     # MibS takes the model's objective to be the follower's, and negates it for the leader.
-    negated = model.objective.min(initial=0) < 0
+    negated = np.sign(model.objective[followers]) @ np.sign(np.array(aux.profits, float)) < 0
     _check_objectives(model._replace(objective=model.objective * (-1) ** negated), aux, followers)
     costs = [aux.costs[column] for column in followers]  # they follow the model's order
     return _fields(model, aux, followers, np.arange(height), costs, aux.budget)
@@ -124,7 +125,7 @@ def _two_level_form(model: Model, aux: Aux) -> Fields:
     is_link = has_follower & has_leader
     if aux.budget is not None and not is_link.any():
         # IB without IC asks MibS to add the rows x + y <= 1, pairing the variables in order.
-        _check_binary(model, bounded_by_rows=False)
+        _check_binary(model, bounded_by_rows=False, may_be_fixed=~is_follower)
         is_followers_row = ~has_leader
         leaders = np.flatnonzero(~is_follower)[followers.argsort().argsort()]
     else:
@@ -138,14 +139,17 @@ def _two_level_form(model: Model, aux: Aux) -> Fields:
             "the follower's row {} has only the leader's variables",
         )
         leaders = _partners(model, is_link, on_follower)[followers]
-        _check_binary(model, bounded_by_rows=True)
+        _check_binary(model, bounded_by_rows=True, may_be_fixed=~is_follower)
     _check_objectives(model, aux, followers)
     budget_rows = np.flatnonzero(~is_followers_row)
-    if len(budget_rows) != 1:
-        raise _refusal(f"the leader has {len(budget_rows)} constraints instead of one budget")
-    costs, budget = _dense(model, budget_rows, leaders)[0], model.row_bounds[1, budget_rows[0]]
+    if not len(budget_rows):
+        raise _refusal("the leader has no budget")
+    costs, budgets = _dense(model, budget_rows, leaders), model.row_bounds[1, budget_rows]
     capacity_rows = np.flatnonzero(is_followers_row & ~is_link)
-    return _fields(model, aux, followers, capacity_rows, costs, budget)
+    fields = _fields(model, aux, followers, capacity_rows, costs, budgets)
+    lower, upper = model.column_bounds[:, leaders]
+    fields.protected, fields.required = upper < 1, lower > 0
+    return fields
 
 
 def _partners(model: Model, is_link: Mask, on_follower: Mask) -> Ints:
@@ -173,7 +177,8 @@ def _partners(model: Model, is_link: Mask, on_follower: Mask) -> Ints:
 def _check_objectives(model: Model, aux: Aux, followers: Ints) -> None:
     profits = np.zeros(len(model.column_names))
     profits[followers] = aux.profits
-    _refuse_any(profits < 0, model.column_names, "the follower makes a loss on variable {}")
+    if profits.max(initial=0) <= 0:  # the sense is the wrong way round
+        _refuse_any(profits < 0, model.column_names, "the follower makes a loss on variable {}")
     _refuse_any(
         ~np.isclose(model.objective, profits, rtol=1e-9, atol=0),
         model.column_names,

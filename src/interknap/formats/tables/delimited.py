@@ -12,14 +12,28 @@ from interknap.formats.safe_text import spreadsheet_safe
 from interknap.formats.tables.grid import Grid, Sheet
 
 _BLOCK = 2**18
-_LIKE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
+_WORD = re.compile(r'"(?:[^"\\]|\\.)*+"(?!\S)|\S+(?: [(\[][^0-9()\[\]]{1,30}[)\]])?')
+"""A cell between spaces: text in quotes, or a word with any unit in brackets."""
+_LIKE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
 def delimited_grids(text: str) -> list[Grid]:
     """The text as split by each delimiter that it may have."""
     delimiters = [sign for sign in ",;\t|" if sign in text[:_BLOCK]] or [","]
     rows = _quoted_rows if '"' in text else _plain_rows
-    return [Grid(rows(text, delimiter), delimiter) for delimiter in delimiters]
+    grids = [Grid(rows(text, delimiter), delimiter) for delimiter in delimiters]
+    return [*grids, Grid(_spaced_rows(text), " ")]
+
+
+def _spaced_rows(text: str) -> Iterator[list[str]]:
+    for line in chain.from_iterable(_blocks(text)):
+        if line.startswith("#"):  # NumPy writes its header as a comment
+            is_header = "profit" in line.lower() and not re.search(r"\s[0-9]", line)
+            line = line[1:] if is_header else "#" + line[1:].lstrip()
+        if '"' in line or "(" in line or "[" in line:
+            yield [word.strip('"').replace('\\"', '"') for word in _WORD.findall(line)]
+        else:
+            yield line.split()
 
 
 def _plain_rows(text: str, delimiter: str) -> Iterator[list[str]]:

@@ -1,129 +1,76 @@
-"""xlsx workbooks, through openpyxl."""
+"""Read xlsx, xls and ods workbooks, through calamine."""
 
 import io
-import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from decimal import Decimal
-from itertools import islice
 from typing import Any
 
 from interknap.errors import InputError
-from interknap.formats.safe_text import terminal_safe
-from interknap.formats.source import FilePath, check_unpacked_size
-from interknap.formats.tables.grid import Grid, Numeric, Sheet
-from interknap.formats.writing import atomic_file
+from interknap.formats.source import check_unpacked_size
+from interknap.formats.tables.grid import Grid, Marks, cell_text
+from interknap.formats.tables.sheet_survey import survey, xls_has_hidden_rows
 from interknap.inputs.checks import brief
+from interknap.inputs.warning import warn
 
-MAX_ROWS = 2**20
-MAX_CELL = 32_767
+_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
 
 @contextmanager
 def _damage_reported() -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
-            yield
+        yield
     except (InputError, MemoryError):
         raise
-    except Exception as error:  # openpyxl passes on whatever zip and XML parsers raise
-        raise InputError(f"not an xlsx workbook, or a damaged one ({error!r:.100})") from None
+    except BaseException as error:  # zip and XML parsers raise all sorts, and Rust panics
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(f"not a workbook, or a damaged one ({error!r:.100})") from None
 
 
 def workbook_grids(data: bytes, choice: str | int | None) -> list[Grid]:
     """The chosen sheet, or else all visible ones."""
-    from openpyxl import load_workbook
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+    archive = None
     with _damage_reported():
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if data.startswith(b"PK"):
+            archive = zipfile.ZipFile(io.BytesIO(data))
             check_unpacked_size(sum(part.file_size for part in archive.infolist()), len(data))
-            if "content.xml" in archive.namelist():
-                raise InputError("this is an OpenDocument file; save it as xlsx or CSV")
-        book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-        sheets = book.worksheets
+        elif _ENCRYPTED in data:
+            raise InputError("this workbook is protected by a password; save it without one")
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    if archive is None and xls_has_hidden_rows(data):
+        warn("hidden or filtered rows of an xls workbook are read like any other; xlsx tells which")
     if choice is None:
-        sheets = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+        titles = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     else:
-        sheets = [_chosen(sheets, str(choice))]
-    return [Grid(_rows(sheet), sheet=sheet.title) for sheet in sheets]
+        titles = [_chosen([sheet.name for sheet in sheets], str(choice))]
+    return [_grid(book, archive, title) for title in titles]
 
 
-def _chosen(sheets: list[Any], choice: str) -> Any:
-    by_number = {str(number): sheet for number, sheet in enumerate(sheets, 1)}
-    known = by_number | {sheet.title.strip().casefold(): sheet for sheet in sheets}
+def _chosen(titles: list[str], choice: str) -> str:
+    by_number = {str(number): title for number, title in enumerate(titles, 1)}
+    known = by_number | {title.strip().casefold(): title for title in titles}
     if choice.strip().casefold() not in known:
-        titles = ", ".join(repr(sheet.title) for sheet in sheets)
-        raise InputError(f"there is no sheet {brief(choice)}; the sheets, from 1, are {titles}")
+        listed = ", ".join(map(repr, titles))
+        raise InputError(f"there is no sheet {brief(choice)}; the sheets, from 1, are {listed}")
     return known[choice.strip().casefold()]
 
 
-def _rows(sheet: Any) -> Iterator[list[str]]:
-    sheet.reset_dimensions()  # programs often state them wrongly
-    rows = sheet.iter_rows(values_only=True)
-    for _ in range(MAX_ROWS // 256 + 1):
-        with _damage_reported():
-            block = [_texts(row) for row in islice(rows, 256)]
-        if not block:
-            return
-        yield from block
-    raise InputError(f"the sheet has more than the limit of {MAX_ROWS:,} rows")
+def _grid(book: Any, archive: zipfile.ZipFile | None, title: str) -> Grid:
+    marks = Marks()
+    with _damage_reported():
+        corrections = {} if archive is None else survey(archive, title, marks)
+        values = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
 
+    def rows() -> Iterator[list[str]]:
+        for number in range(1, max(len(values), max(corrections, default=0)) + 1):
+            row = list(map(cell_text, values[number - 1])) if number <= len(values) else []
+            for column, text in corrections.get(number, ()):
+                row += [""] * (column + 1 - len(row))
+                row[column] = text
+            yield row
 
-def _texts(row: Sequence[Any]) -> list[str]:
-    if row.count(None) == len(row):
-        return []
-    return [
-        "" if cell is None else Numeric(cell) if type(cell) in (int, float) else str(cell)
-        for cell in row
-    ]
-
-
-def without_mark(cell: str) -> str:
-    """A true number as 15e-1, which reads the same whatever mark the text cells use."""
-    if type(cell) is not Numeric or "." not in cell:
-        return cell
-    sign, digits, exponent = Decimal(cell).as_tuple()
-    return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
-
-
-def write_workbook(sheets: Sequence[Sheet], path: FilePath) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    for sheet in sheets:
-        check_rows(max(map(len, sheet.columns.values())), path)
-
-    def cell(page: Any, text: str, is_text: bool) -> Any:
-        if not is_text and text.isdigit() and len(text) <= 15:
-            return int(text)
-        made = WriteOnlyCell(page, terminal_safe(text))
-        # An explicit type keeps a name from becoming a formula, and a float's last digit. Whole
-        # numbers of over 15 digits stay text, which a spreadsheet does not round.
-        made.data_type = "s" if is_text or text.isdigit() else "n"
-        return made
-
-    with atomic_file(path) as stream:
-        book = Workbook(write_only=True)
-        for sheet in sheets:
-            page = book.create_sheet(sheet.title)
-            page.freeze_panes = "A2"
-            for number, (header, column) in enumerate(sheet.columns.items(), 1):
-                width = max(map(len, [header, *column[:200]]))
-                page.column_dimensions[get_column_letter(number)].width = min(width, 60) + 3
-            headers = [cell(page, header, True) for header in sheet.columns]
-            for made in headers:
-                made.font = Font(bold=True)
-            page.append(headers)
-            kinds = [header in sheet.text_columns for header in sheet.columns]
-            for row in zip(*sheet.columns.values(), strict=True):
-                page.append([cell(page, *entry) for entry in zip(row, kinds, strict=True)])
-        book.save(stream)
-
-
-def check_rows(rows: int, path: FilePath) -> None:
-    if rows >= MAX_ROWS:
-        raise InputError(f"{path}: a sheet holds {MAX_ROWS - 1:,} rows, not {rows:,}; write CSV")
+    return Grid(rows(), sheet=title, marks=marks)

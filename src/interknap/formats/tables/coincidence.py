@@ -1,0 +1,158 @@
+"""Whether a row holds a statistic of other rows, and how likely an item is to do so by chance.
+
+A column fits by chance about as often as its step goes into its spread. Round numbers have a
+large step, and a column that follows from the earlier ones has no spread of its own, so neither
+counts for much. An item is as large as m others together about once in 2^m times.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from interknap.runtime.arrays import Floats, Ints, Mask
+
+SHOWN_ROUNDED = 0.005
+"""A sheet may show rounded numbers, but add up the full ones."""
+NOISE = 1e-9
+_SAMPLE = 1000
+_RANGE_PER_DEVIATION = 3.5
+_PER_MISFIT = 5
+"""By how much a column that does not fit weakens the case."""
+
+
+class Match(NamedTuple):
+    kind: str
+    chance: float
+    is_clean: bool = True
+    """Every column fits, and no sum is off."""
+    exact_columns: int = 0
+
+
+class Coincidence:
+    """`values` has a row for each numeric column of a table; `counts` is among them, if given."""
+
+    def __init__(self, values: Floats, counts: Floats | None) -> None:
+        self.values, self.counts = values, counts
+        self.spreads = _own_spreads(_sample(values))
+
+    def match(self, row: int, members: Ints, any_kind: bool = False) -> Match | None:
+        """The least likely way in which a row summarises `members`. A 0 in it fits anything."""
+        own, group = self.values[:, row], self.values[:, members]
+        if len(members) < 2 or not own.any():
+            return None
+        scales = np.minimum(self.spreads, np.ptp(group, axis=1))
+        steps, places = _steps(_sample(group)), last_places(own)
+        weights = [np.ones(len(members))]
+        if self.counts is not None and self.counts[members].any():
+            weights.append(self.counts[members])
+        sums = np.array([group @ each for each in weights])
+        means = sums / np.sum(weights, axis=1)[:, None]
+
+        errors = np.abs(sums - own).min(axis=0)
+        is_exact = errors <= NOISE * np.abs(own)
+        is_sum = errors <= np.minimum(SHOWN_ROUNDED * np.abs(own), places * len(members) / 2)
+        is_sum = (is_sum | is_exact) & (own != 0) & (np.count_nonzero(group, axis=1) > 1)
+        sum_steps = _steps(np.column_stack([steps, own])) + 2 * errors
+        as_sum = _share(sum_steps, np.minimum(self.spreads, np.abs(own)))
+
+        errors = np.abs(means - own).min(axis=0)
+        is_mean = _rounds_to(errors, own, places) & (own != 0)
+        is_exact_mean = errors <= NOISE * np.abs(own)
+        as_mean = _share(np.where(is_exact_mean, steps / len(members), places), scales)
+
+        found = []
+        is_idle = (own == 0) | (group.sum(axis=1) == own)
+        if is_sum.any():
+            misfits = int((~(is_sum | is_mean | is_idle)).sum())
+            chances = np.where(is_sum, as_sum, np.where(is_mean, as_mean, 1))
+            size = int(np.count_nonzero(group[is_sum], axis=1).max())
+            chance = float(chances.prod()) * 0.5**size * _PER_MISFIT ** min(misfits, 100)
+            is_clean = not misfits and bool(is_exact[is_sum].all())
+            if not misfits or size > 2:
+                found.append(Match("sum", chance, is_clean, int((is_exact & is_sum).sum())))
+        if (is_mean | (own == 0)).all():
+            found.append(Match("mean", float(as_mean[is_mean].prod())))
+        if any_kind and not found:
+            for kind, target in _other_statistics(group):
+                if _rounds_to(np.abs(target - own), own, places).all():
+                    ties = (group == own[:, None]).mean(axis=1)
+                    chances = np.maximum(
+                        _share(np.maximum(places, steps * (ties > 0)), scales), ties
+                    )
+                    is_twin = (group == own[:, None]).all(axis=0).any()
+                    found.append(Match(kind, 1.0 if is_twin else float(chances.prod())))
+        return min(found, key=lambda match: match.chance, default=None)
+
+    def of_equal_sums(self, block: Ints, members: Ints) -> float:
+        """The chance that a few items add up to exactly as much as many others."""
+        size = len(block) + len(members)
+        totals = np.abs(self.values[:, block].sum(axis=1))
+        chances = _share(_steps(_sample(self.values)), np.minimum(self.spreads * size**0.5, totals))
+        return float(chances.prod() * np.exp(-((len(members) - len(block)) ** 2) / (2 * size)))
+
+    @property
+    def is_series(self) -> bool:
+        """Among powers of two or Fibonacci numbers, items are sums of others by design."""
+        for column in _sample(self.values):
+            sizes = np.unique(column[column > 0])
+            ratios = sizes[1:] / sizes[:-1]
+            if len(ratios) >= 4 and (usual := np.sort(ratios)[len(ratios) // 2]) > 1.45:
+                is_regular = (np.abs(ratios / usual - 1) < 0.04).mean() > 0.7
+                if is_regular and 2 * len(sizes) > len(column):
+                    return True
+        return False
+
+
+def last_places(numbers: Floats) -> Floats:
+    """The value of each number's last decimal place: 1 for 40, and 0.01 for 36.67."""
+    places = np.full(numbers.shape, NOISE)
+    for digits in range(8, -1, -1):
+        places[np.abs(numbers.round(digits) - numbers) <= 1e-14 * np.abs(numbers)] = 10.0**-digits
+    return places
+
+
+def _rounds_to(errors: Floats, own: Floats, places: Floats) -> Mask:
+    return errors <= places / 2 + NOISE * np.abs(own)
+
+
+def _share(part: Floats, whole: Floats) -> Floats:
+    return np.divide(part, whole, out=np.ones(len(part)), where=(whole > part) & (part > 0))
+
+
+def _sample(values: Floats) -> Floats:
+    return values[:, :: values.shape[1] // _SAMPLE + 1]
+
+
+def _steps(values: Floats) -> Floats:
+    """For each column, the greatest common divisor of its numbers, to twelve digits."""
+    largest = np.maximum(np.abs(values).max(axis=1), 1e-200)
+    units = 10.0 ** (np.ceil(np.log10(largest)) - 12)
+    return np.gcd.reduce(np.rint(values / units[:, None]).astype(np.int64), axis=1) * units
+
+
+def _own_spreads(values: Floats) -> Floats:
+    """For each column, the range of what the columns before it do not explain."""
+    rests = values - values.mean(axis=1, keepdims=True)
+    floors = NOISE * np.abs(values).max(axis=1)
+    for at, rest in enumerate(rests):
+        if np.abs(rest).max() > floors[at] and (length := rest @ rest):
+            rests[at + 1 :] -= np.outer(rests[at + 1 :] @ rest / length, rest)
+        else:
+            rest[:] = 0
+    return _RANGE_PER_DEVIATION * rests.std(axis=1)
+
+
+def _other_statistics(group: Floats) -> Iterator[tuple[str, Floats]]:
+    """What else pandas's `describe` and a pivot table offer."""
+    size, ordered = group.shape[1], np.sort(group, axis=1)
+    kinds = ("minimum", "lower quartile", "median", "upper quartile", "maximum")
+    for quarters, kind in enumerate(kinds):
+        below, part = divmod((size - 1) * quarters, 4)
+        low, high = ordered[:, below], ordered[:, min(below + 1, size - 1)]
+        yield kind, low + (high - low) * part / 4
+    yield "count", np.full(len(group), float(size))
+    squares = group.var(axis=1) * size
+    for variance in (squares / (size - 1), squares / size):
+        yield "variance", variance
+        yield "standard deviation", np.sqrt(variance)

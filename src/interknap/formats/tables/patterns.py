@@ -1,0 +1,202 @@
+"""The layouts in which rows summarise other rows, found by their numbers alone."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from interknap.formats.tables.coincidence import NOISE, SHOWN_ROUNDED, Coincidence, Match
+from interknap.runtime.arrays import Floats, Ints, Mask
+
+_EDGE_ROWS = 10
+"""So many statistics of the whole table may stand together at its top or its bottom."""
+_LARGEST_GROUP = 10_000
+"""The subtotal of a larger group is still found, but as a stray sum."""
+_TRIES = 10
+_RARER_THAN_SUMS = 20
+"""Tables have such rows less often than sums, so it takes a smaller chance to believe in one."""
+
+
+class Finding(NamedTuple):
+    rows: list[int]
+    """Positions. The first is the one that a message names."""
+    relation: str
+    """Of the first row to others, such as "the sum of the rows above"."""
+    chance: float
+    """About how many tables of plain items would show such a pattern, somewhere."""
+    is_whole: bool
+    """The pattern accounts for every row of the table."""
+    is_firm: bool = True
+    """It is more than a near miss, or a lone row that may be a bundle of two items."""
+
+
+def findings(judge: Coincidence) -> Iterator[Finding]:
+    size = judge.values.shape[1]
+    for step, side in ((1, "above"), (-1, "below")):
+        search = _Search(judge, np.arange(size)[::step], side)
+        yield from search.at_the_end()
+        for start in range(min(3, size - 2)):
+            yield from search.after_each_group(start)
+        yield from search.gathered_subtotals()
+        yield from search.stray_sums()
+    yield from _sorted_in(judge)
+
+
+def _weighed(match: Match) -> float:
+    return match.chance * (1 if match.kind == "sum" else _RARER_THAN_SUMS)
+
+
+class _Search:
+    """Looks for summaries that come after their rows in `order`."""
+
+    def __init__(self, judge: Coincidence, order: Ints, side: str) -> None:
+        self.judge, self.order, self.side = judge, order, side
+        self.values = judge.values if side == "above" else judge.values[:, ::-1]
+        self.before = np.zeros((len(self.values), len(order) + 1))
+        """For each place in the order, the sums of all rows before it."""
+        np.cumsum(self.values, axis=1, out=self.before[:, 1:])
+
+    def _relation(self, kind: str, size: int | None = None) -> str:
+        return f"the {kind} of the {f'{size:,} ' if size else ''}rows {self.side}"
+
+    def _all_match(self, rows: Ints, items: Ints) -> list[Match] | None:
+        matches = []
+        for row in rows.tolist():
+            if (match := self.judge.match(row, items, any_kind=True)) is None:
+                return None
+            matches.append(match)
+        return matches
+
+    def at_the_end(self) -> Iterator[Finding]:
+        """Statistics of all items: one row, or several with a sum or a mean among them."""
+        size = len(self.order)
+        for end in range(size - 1, max(size - 1 - _EDGE_ROWS, 1), -1):
+            sums = self.before[:, end, None]
+            if end < size - 1 and not _may_summarise(self.values[:, end:], sums, end).any():
+                continue
+            rows = self.order[end:]
+            if matches := self._all_match(rows, self.order[:end]):
+                chance = 2 * math.prod(min(1, _weighed(match)) for match in matches)
+                is_clean = all(match.is_clean for match in matches)
+                is_firm = is_clean or max(match.exact_columns for match in matches) > 1
+                kind = matches[0].kind if matches[0].is_clean else "sum, or nearly,"
+                yield Finding(rows.tolist(), self._relation(kind), chance, is_clean, is_firm)
+
+    def after_each_group(self, start: int) -> Iterator[Finding]:
+        """Groups from `start` on, each followed by its summaries, and then grand totals."""
+        is_item = np.zeros(len(self.order), np.bool_)
+        rows: list[int] = []
+        openings, chance, relation, largest = [start], 2.0, "", 0
+        while group := self._next_group(openings[-1], largest > 1):
+            end, match = group
+            size = end - openings[-1]
+            is_item[openings[-1] : end] = True
+            chance *= match.chance
+            if size > largest:
+                rows.insert(0, end)
+                largest, relation = size, self._relation(match.kind, size)
+            else:
+                rows.append(end)
+            while further := self._further_summary(end := end + 1, openings, is_item):
+                chance *= further.chance
+                rows.append(end)
+            openings.append(end)
+        if largest < 2 and len(rows) < 2:
+            return
+        rest = np.concatenate([self.order[:start], self.order[openings[-1] :]])
+        found = self.order[rows].tolist()
+        matches = self._all_match(rest, self.order[is_item]) if len(rest) <= _EDGE_ROWS else None
+        if matches is not None and all(match.is_clean and match.chance < 0.1 for match in matches):
+            chance *= math.prod(min(1, _weighed(match)) for match in matches)
+            yield Finding([*found, *rest.tolist()], relation, chance, True)
+        else:
+            yield Finding(found, relation, 3 * chance, False, largest > 2 or len(rows) > 1)
+
+    def _next_group(self, start: int, is_under_way: bool) -> tuple[int, Match] | None:
+        """Where the first summary of the rows from `start` on stands."""
+        pair = self.values[:, start : start + 2]
+        is_twin = pair.shape[1] == 2 and (pair[:, 0] == pair[:, 1]).all()
+        for low, high in ((2, 64), (64, 64 if is_twin else _LARGEST_GROUP)):
+            ends = np.arange(start + low, min(start + high, len(self.order)))
+            if not len(ends):
+                break
+            sums = self.before[:, ends] - self.before[:, start, None]
+            for end in ends[_may_summarise(self.values[:, ends], sums, ends - start)][:_TRIES]:
+                match = self.judge.match(self.order[end], self.order[start:end])
+                if match and match.is_clean:
+                    chance = match.chance * (2 if match.kind == "sum" else 5 * (end - start))
+                    if chance < 1 or (is_under_way and match.kind == "sum"):
+                        return int(end), match._replace(chance=min(1, chance))
+        # Items are often alike, so the subtotal of one item is no evidence by itself.
+        return (start + 1, Match("sum", 1.0)) if is_twin and (is_under_way or start < 40) else None
+
+    def _further_summary(self, at: int, openings: list[int], is_item: Mask) -> Match | None:
+        """Another statistic of the last group, or one of the last few groups together."""
+        if at >= len(self.order):
+            return None
+        for opening in openings[: -_TRIES - 1 : -1]:
+            places = opening + np.flatnonzero(is_item[opening:at])
+            sums = self.values[:, places].sum(axis=1, keepdims=True)
+            if _may_summarise(self.values[:, at, None], sums, len(places))[0]:
+                match = self.judge.match(self.order[at], self.order[places])
+                if match and match.is_clean and _weighed(match) < 0.02:
+                    return match
+        return None
+
+    def gathered_subtotals(self) -> Iterator[Finding]:
+        """The subtotals of groups in any order, together at the end, add up to all the items."""
+        size = len(self.order)
+        for stop in (size, size - 1):
+            half = self.before[:, stop] / 2
+            if stop < size and not _equal(self.values[:, stop], half).all():
+                continue
+            ends = np.arange(-(-2 * stop // 3), stop - 1)
+            for column, target in zip(self.before, half, strict=True):
+                ends = ends[_equal(column[ends], target)]
+            for end in ends[:1].tolist():
+                chance = self.judge.of_equal_sums(self.order[end:stop], self.order[:end])
+                chance = min(1, _RARER_THAN_SUMS * chance) ** (1 + size - stop)
+                relation = f"one of {stop - end:,} rows that add up to all the rows {self.side}"
+                yield Finding(self.order[end:].tolist(), relation, chance, True)
+
+    def stray_sums(self) -> Iterator[Finding]:
+        """Rows anywhere that are the sum of the rows just before them."""
+        rising = self.before[(self.values >= 0).all(axis=1)].sum(axis=0)
+        starts = rising.searchsorted(rising[:-1] - np.diff(rising) * (1 + 1e-6))
+        ends = np.flatnonzero(starts < np.arange(len(starts)) - 1)
+        for column, before in zip(self.values, self.before, strict=True):
+            ends = ends[_equal(before[ends] - before[starts[ends]], column[ends], 1e-6)]
+        for end in ends[np.argsort(starts[ends] - ends, kind="stable")[:_TRIES]].tolist():
+            row, members = int(self.order[end]), self.order[starts[end] : end]
+            if (match := self.judge.match(row, members)) and match.is_clean:
+                chance = 2 * len(self.order) * match.chance
+                relation = self._relation(match.kind, len(members))
+                yield Finding([row], relation, chance, False, len(members) > 2)
+
+
+def _sorted_in(judge: Coincidence) -> Iterator[Finding]:
+    """The sum or the mean of all other rows, which sorting has moved in among them."""
+    values, size = judge.values, judge.values.shape[1]
+    totals = values.sum(axis=1, keepdims=True)
+    for target in (totals / 2, totals / size):
+        misses = np.abs(values - target) / np.maximum(np.abs(target), 1e-200)
+        row = int(misses.sum(axis=0).argmin())
+        if not _may_summarise(values[:, row, None], totals - values[:, row, None], size - 1)[0]:
+            continue
+        match = judge.match(row, np.delete(np.arange(size), row))
+        if match and match.is_clean:
+            chance = size * _weighed(match)
+            yield Finding([row], f"the {match.kind} of all other rows", chance, match.kind == "sum")
+
+
+def _equal(ours: Floats, theirs: Floats | float, noise: float = NOISE) -> Mask:
+    return np.abs(ours - theirs) <= noise * np.abs(theirs)
+
+
+def _may_summarise(rows: Floats, sums: Floats, sizes: Ints | int) -> Mask:
+    """A quick test that lets through, among others, every row that is a sum or a mean."""
+    is_sum = _equal(rows, sums, 2 * SHOWN_ROUNDED) & (rows != 0)
+    rounding = np.where(rows == np.rint(rows), 0.5, 0.05) + NOISE * np.abs(rows)
+    is_mean = np.abs(rows - sums / sizes) <= rounding
+    return (is_sum | is_mean | (rows == 0)).all(axis=0) | (is_sum & (np.asarray(sizes) > 3)).any(0)
