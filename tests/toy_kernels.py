@@ -53,3 +53,9 @@ def varied(
     flag: bool,
 ) -> None:
     pass
+
+
+@kernel
+def breaks_the_rules(cells: Ints) -> int:
+    cells[0] = (cells[0] > 0) + (cells[0] > 1)
+    return cells.ndim

@@ -1,4 +1,5 @@
 import math
+import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,6 +10,7 @@ from interknap import InputError
 from interknap.runtime import compiler, switch, uncompiled
 from interknap.runtime.clock import Clock, OutOfTime
 from interknap.runtime.kernels import expect_work, prefer_compiled
+from interknap.runtime.waiting import uninterrupted
 
 ENDLESS = 10**15
 
@@ -125,6 +127,18 @@ def test_after_ctrl_c_in_the_compiler_the_answer_is_finished_uncompiled(restart,
     with pytest.raises(KeyboardInterrupt):
         toys.round_down(1.5)
     assert toys.round_down(1.5) == 1
+
+
+def test_ctrl_c_waits_for_the_end_of_a_step_that_it_would_break():
+    steps, usual = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), uninterrupted():
+            signal.raise_signal(signal.SIGINT)
+            steps.append("done")
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    assert steps == ["done"]
 
 
 def test_without_numba_everything_runs_uncompiled(restart, monkeypatch):

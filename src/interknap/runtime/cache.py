@@ -158,7 +158,7 @@ def _stamps(folder: str | Path = _PACKAGE) -> dict[str, tuple[int, int]]:
     stamps = {}
     with suppress(OSError), os.scandir(folder) as entries:
         for entry in entries:
-            if entry.name.endswith((".py", ".pyc")):
+            if entry.name.endswith((".py", ".pyc")) and entry.is_file():
                 status = entry.stat()
                 stamps[entry.path] = (status.st_size, status.st_mtime_ns)
             elif entry.name != "__pycache__" and entry.is_dir():

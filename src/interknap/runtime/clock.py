@@ -31,7 +31,7 @@ class Clock:
 
     def __exit__(self, kind: object, *_: object) -> None:
         running_clock.reset(self._entered)
-        if kind is KeyboardInterrupt:
+        if kind in (KeyboardInterrupt, SystemError):  # Ctrl-C as a kernel returns is the second
             renew_patience()
 
     def elapsed(self) -> float:

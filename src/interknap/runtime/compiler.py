@@ -10,6 +10,7 @@ import sys
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from functools import cache as remembered
+from glob import glob
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -45,7 +46,7 @@ def is_cached(kernel: "Kernel", arguments: tuple[Any, ...]) -> bool:
     if cache.read(kernel, _variant(signature_of(arguments))) is not None:
         return True
     public = cache.entry_name(kernel, _variant("public"))
-    return any(any((shelf / public).glob("*/*.nbc")) for shelf in cache.shelves(kernel))
+    return any(glob("*/*.nbc", root_dir=shelf / public) for shelf in cache.shelves(kernel))
 
 
 def prepare(kernel: "Kernel", arguments: tuple[Any, ...]) -> Callable[..., Any]:

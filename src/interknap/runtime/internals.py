@@ -11,6 +11,8 @@ from typing import Any
 import numba
 import numpy as np
 
+from interknap.runtime.waiting import uninterrupted
+
 # Kernels allocate nothing, so they can do without Numba's reference counts, which cost atomic
 # instructions at every call and much of the compile time.
 _OPTIONS: dict[str, Any] = {"no_cfunc_wrapper": True, "_nrt": False}
@@ -82,17 +84,20 @@ class _Store:
         self._load, self._save = load, save
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        with suppress(Exception):
+        with uninterrupted(), suppress(Exception):
             from numba.core.compiler import CompileResult
             from numba.core.runtime import rtsys
 
             if (content := self._load(signature)) is not None:
-                rtsys.initialize(context)
+                if (
+                    b"NRT_" in content
+                ):  # Numba's run-time library is slow to set up, and seldom used
+                    rtsys.initialize(context)
                 return CompileResult._rebuild(context, *pickle.loads(content))
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(Exception):
+        with uninterrupted(), suppress(Exception):
             from numba.core.serialize import dumps
 
             if not result.library.has_dynamic_globals:  # addresses hold in this process only

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 
 from interknap.errors import InputError
 from interknap.runtime import cache, uncompiled
-from interknap.runtime.waiting import waiting_for_compiler
+from interknap.runtime.waiting import uninterrupted, waiting_for_compiler
 
 if TYPE_CHECKING:
     from interknap.runtime.clock import Clock
@@ -173,7 +173,8 @@ def working_compiler() -> Any:
     """The module that uses Numba. Without a Numba that works, all kernels stay uncompiled."""
     global _form
     try:
-        from interknap.runtime import compiler
+        with uninterrupted():
+            from interknap.runtime import compiler
     except Exception as error:
         warnings.warn(f"Numba cannot be used, so long work is slow: {error}", stacklevel=1)
         _form = "uncompiled"

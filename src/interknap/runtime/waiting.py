@@ -1,10 +1,12 @@
-"""The account of time spent waiting for the compiler, which no time limit counts."""
+"""Waiting for the compiler: the time, which no limit counts, and the steps that Ctrl-C spares."""
 
 import os
+import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from time import perf_counter
+from typing import Any
 
 _turn = threading.RLock()
 _account = (0.0, 0.0)
@@ -29,6 +31,26 @@ def waiting_for_compiler() -> Iterator[None]:
         finally:
             if not since:
                 _account = (compile_seconds(), 0.0)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Put off Ctrl-C for a short step, such as an import, that it would leave broken."""
+    handlers: dict[int, Any] = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if callable(handler := signal.getsignal(number)):
+                handlers[number] = handler
+    held: list[int] = []
+    try:
+        for stop in handlers:
+            signal.signal(stop, lambda stop, _: held.append(stop))
+        yield
+    finally:
+        for stop, handler in handlers.items():
+            signal.signal(stop, handler)
+        if held:
+            signal.raise_signal(held[0])
 
 
 def _forget_other_threads() -> None:
