@@ -133,6 +133,7 @@ def main() -> None:
     add("--each", action="store_true", help="print a line for each instance")
     arguments = parser.parse_args()
 
+    interknap.compile_kernels()
     for title in arguments.sets:
         groups = defaultdict(list)
         for group, name, instance in SETS[title](range(arguments.seeds)):

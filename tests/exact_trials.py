@@ -10,9 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from problems import blank_progress, make_problem
 
-from interknap.exact import solve_exact, subset_sum, table
+from interknap.exact import lattice, solve_exact, sparse, subset_sum, subsets, table
 from interknap.exact.items import Items, tightened
+from interknap.exact.lattice.game import close_split
+from interknap.exact.lattice.points import basis_of
 from interknap.exact.referee import Referee
+from interknap.exact.schedule.one import is_proportional
 from interknap.exact.split import Parked, SplitSearch, screen
 from interknap.exact.table.cast import cast_items
 from interknap.exact.table.design import Limits, design_table
@@ -57,6 +60,29 @@ def random_problem(rng, most_items=13, profit_rule=None):
     )
 
 
+def lattice_problem(rng, most_items=13):
+    """Profit is weight plus multiples of a constant, or items are sums of two small ones."""
+    top = rng.choice([4, 10, 30, 100])
+    bonus, cost_rule = rng.choice([-1, 1, 1]) * rng.randint(1, top), rng.randrange(4)
+    large = rng.choice([top, 10**6, 10**14])
+    spanners = [(rng.randint(1, large), rng.randint(1, large)) for _ in range(2)]
+    shape, cost_unit = rng.randrange(4), rng.choice([1, 1, 10**13])
+    items = []
+    for _ in range(rng.randint(most_items // 2, most_items)):
+        if shape < 2:
+            weight = rng.randint(0, top)
+            profit = max(1, weight + bonus * rng.randint(1, 1 + shape))
+        else:
+            times = [rng.randint(1, 3), rng.randint(0, 2) * (shape == 3)]
+            rng.shuffle(times)
+            weight, profit = (np.array(times) @ np.array(spanners)).tolist()
+        cost = (1, profit, rng.randint(1, 5), rng.randint(1, 30) * cost_unit + 1)[cost_rule]
+        items.append((profit, weight, cost))
+    profits, weights, costs = zip(*items, strict=True)
+    budget, capacity = sum(costs) * rng.uniform(0, 0.5), sum(weights) * rng.uniform(0.1, 0.6)
+    return make_problem(profits, [weights], costs, int(budget), [int(capacity)])
+
+
 class Truth(NamedTuple):
     values: np.ndarray
     """The follower's best profit, by the set of items left."""
@@ -95,10 +121,10 @@ class Trial(NamedTuple):
     referee: Referee
 
     @classmethod
-    def start(cls, seed, gap=0.0):
+    def start(cls, seed, gap=0.0, draw=random_problem):
         """A run that is only told a value to beat, often so close that one plan alone beats it."""
         rng = random.Random(seed)
-        problem = random_problem(rng)
+        problem = draw(rng)
         truth, items = brute_force(problem), tightened(problem)
         margin = rng.choice([0, 1, 1, 1, 3, truth.optimum // 20, truth.optimum])
         value = min(truth.optimum + margin * items.profit_step, truth.unsplit_optimum)
@@ -212,7 +238,8 @@ def taking_turns(seed):
     trial = Trial.start(seed, gap=(0.0, 0.05, 0.2)[seed % 3])
     rng, _, truth, items, progress, referee = trial
     search, crew = trial.every_split(), Crew(1, progress.clock)
-    rounds = table.steps(items, referee, search, crew, rng.choice([10**5, 10**7]))
+    terms = table.Terms(rng.choice([10**5, 10**7]), 8, 3, 2e7)
+    rounds = table.steps(items, referee, search, crew, terms)
     proofs = [rounds, search.steps(crew)]
     while not progress.settled:
         next(rng.choices(proofs, [1, seed % 2 + 0.02])[0], None)
@@ -222,10 +249,79 @@ def taking_turns(seed):
 def subset_sums(seed):
     problem = random_problem(random.Random(seed), profit_rule=PROFIT_RULES[-1])
     truth, progress = brute_force(problem), blank_progress(problem)
-    if subset_sum.applies(problem):
+    if is_proportional(problem):
         for _ in subset_sum.steps(problem, progress):
             assert progress.lower_bound <= truth.optimum <= progress.value
         assert progress.lower_bound <= truth.optimum <= progress.value
+
+
+def _optima_by_split(problem, truth):
+    """By split item, the least value of a plan that has it."""
+    left = np.arange(len(truth.values))[:, None] >> np.arange(problem.size) & 1
+    splits = ((left * problem.weights[0]).cumsum(axis=1) <= problem.capacities[0]).sum(axis=1)
+    allowed = ((1 - left) @ problem.costs <= problem.budget) & (splits < problem.size)
+    return {
+        int(split): int(truth.values[allowed & (splits == split)].min())
+        for split in np.unique(splits[allowed])
+    }
+
+
+def _tightest_splits(trial):
+    """What a perfect split search would leave open. It makes the proofs' assumptions tight."""
+    optima = _optima_by_split(trial.problem, trial.truth)
+    return lambda cutoff: {split for split, value in optima.items() if value <= cutoff}
+
+
+def sparse_table(seed):
+    trial = Trial.start(seed, draw=(random_problem, lattice_problem)[seed % 2])
+    open_splits = _tightest_splits(trial) if seed % 4 < 2 else trial.every_split().open_items
+    trial.run(sparse.steps(trial.items, trial.referee, open_splits, 10**8))
+    trial.check()
+
+
+def lattice_game(seed):
+    """No split closes at the value of its best plan. Returns how many close just below that."""
+    rng = random.Random(seed)
+    problem = (lattice_problem if seed % 4 else random_problem)(rng)
+    items, clock = tightened(problem), blank_progress(problem).clock
+    basis, closed = basis_of(items.weights, items.profits), 0
+    if basis is None:
+        return 0
+    for split, value in _optima_by_split(problem, brute_force(problem)).items():
+        for aim in value, value + rng.randint(1, 1 + value // 10):
+            assert not finish(close_split(items, basis, split, aim, 10**5, clock))
+        closed += finish(close_split(items, basis, split, value - 1, 10**5, clock))
+    return closed
+
+
+def lattice_in_turns(seed):
+    """The lattice game on every thread, while the split search moves the cutoff under it."""
+    trial = Trial.start(seed, gap=(0.0, 0.05)[seed % 2], draw=lattice_problem)
+    rng, _, truth, items, progress, referee = trial
+    search = trial.every_split()
+    with Crew(progress.threads, progress.clock) as crew:
+        proofs = [lattice.steps(items, referee, search.open_items, crew, 10**7), search.steps(crew)]
+        while not progress.settled:
+            next(rng.choices(proofs, [1, 0.05])[0], None)
+            assert progress.lower_bound <= truth.optimum <= progress.value
+
+
+def all_sets(seed):
+    problem = random_problem(random.Random(seed))
+    truth, progress = brute_force(problem), blank_progress(problem)
+    for _ in subsets.steps(problem, progress):
+        assert progress.lower_bound <= truth.optimum <= progress.value
+    check_settled(problem, truth, progress)
+
+
+def least_price(seed):
+    """Returns whether the bound is the optimum."""
+    problem = random_problem(random.Random(seed))
+    truth, progress = brute_force(problem), blank_progress(problem)
+    if problem.size:
+        list(subset_sum.at_least_price(problem, progress))
+    assert progress.lower_bound <= truth.optimum
+    return 0 < progress.lower_bound == truth.optimum
 
 
 def whole_method(seed):
@@ -236,4 +332,16 @@ def whole_method(seed):
     check_settled(problem, brute_force(problem), progress)
 
 
-TRIALS = (screening, split_search, table_game, taking_turns, subset_sums, whole_method)
+TRIALS = (
+    screening,
+    split_search,
+    table_game,
+    taking_turns,
+    sparse_table,
+    lattice_game,
+    lattice_in_turns,
+    all_sets,
+    subset_sums,
+    least_price,
+    whole_method,
+)

@@ -25,7 +25,9 @@ def proved_by(proof, problem):
     referee, crew = Referee(problem, progress, items.profit_step, 2**62), Crew(1, progress.clock)
     search = SplitSearch(items, referee, finish(screen(items, referee)), 10**7)
     steps = (
-        search.steps(crew) if proof == "split" else table.steps(items, referee, search, crew, 10**8)
+        search.steps(crew)
+        if proof == "split"
+        else table.steps(items, referee, search, crew, table.Terms(10**8, 8, 3, 2e7))
     )
     list(steps)
     assert progress.settled

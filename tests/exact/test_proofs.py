@@ -47,6 +47,22 @@ def test_the_table_game_finds_and_proves_the_optimum_in_every_shape():
     assert rare == []
 
 
+@pytest.mark.parametrize(
+    "trial", [exact_trials.sparse_table, exact_trials.lattice_in_turns, exact_trials.all_sets]
+)
+def test_the_smaller_proofs_keep_valid_bounds_and_end_at_the_optimum(trial):
+    for seed in range(400):
+        trial(seed)
+
+
+def test_the_lattice_game_closes_a_split_only_below_its_best_plan():
+    assert sum(map(exact_trials.lattice_game, range(400))) >= 200
+
+
+def test_the_least_price_gives_a_valid_bound_that_is_often_the_optimum():
+    assert sum(map(exact_trials.least_price, range(400))) >= 50
+
+
 def test_ranges_start_at_the_true_limits_or_rule_the_split_out():
     overfull = 0
     for seed in range(400):
@@ -70,6 +86,8 @@ def test_plans_without_a_split_are_settled_when_the_relaxation_is_cut_short(monk
 
     monkeypatch.setattr(one, "_unsplit_steps", watched)
     monkeypatch.setattr(one, "_RELAXATION_EFFORT", 1)
+    monkeypatch.setattr(one, "_FEW_ITEMS", 0)
+    monkeypatch.setattr(one, "_SETS_MEMORY", 0)
     monkeypatch.setattr("interknap.knapsack.one.sorted_items.MOST_NODES", 0)
     for seed in range(1000):
         exact_trials.whole_method(seed)

@@ -10,6 +10,7 @@ from problems import as_lists, blank_progress, make_problem
 
 import interknap
 from interknap.exact import subset_sum
+from interknap.exact.schedule.one import is_proportional
 from interknap.exact.subset_sum import orders, proof, search, tree
 from interknap.exact.subset_sum.game import Game
 from interknap.problem.presolve import presolve
@@ -229,7 +230,7 @@ def test_huge_weights_and_scaled_profits(top):
             sum(costs) // 4,
             [max(3 * max(sizes), rng.randint(1, 2 * sum(sizes)))],
         )
-        assert subset_sum.applies(problem)
+        assert is_proportional(problem)
         progress = settle(problem)
         assert progress.lower_bound == progress.value == naive.optimum(*as_lists(problem))
 
@@ -285,7 +286,7 @@ def test_weaker_bounds_come_first_where_the_proof_is_out_of_reach():
 )
 def test_applies_only_to_proportional_profits_with_one_capacity(profits, weights, expected):
     problem = make_problem(profits, weights, [1] * len(profits), 1, [10] * len(weights))
-    assert subset_sum.applies(problem) == expected
+    assert is_proportional(problem) == expected
 
 
 def test_literature_instances(public_data):

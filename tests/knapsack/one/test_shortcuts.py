@@ -48,6 +48,17 @@ def snapshot(search, packed):
     return Packing(packed.copy(), search.base + search.gain, search.base + ceiling)
 
 
+def test_the_bitset_does_not_shift_by_a_move_beyond_its_capacity():
+    weights = np.array([10**15, *range(300, 330, 3), 10**15 + 1])
+    profits = np.array([2 * 10**15, *weights[1:]])
+    search = CoreSearch(profits, weights, np.arange(12), 10**15 + 1000, -1, np.zeros(12, np.bool_))
+    divide_out(search)
+    assert search.moves[:, 0].max() == 10**15 + 1
+    finish_by_bitset(search, 10**6, MEMORY, Clock())
+    assert search.ceiling == search.best
+    assert search.base + search.gain == 2 * 10**15 + 321 + 324 + 327
+
+
 def lowering(ceiling):
     return lambda search: search.lower_ceiling(ceiling(search, Clock()))
 

@@ -13,6 +13,7 @@ import numpy as np
 from interknap.exact.subset_sum import orders, tree
 from interknap.exact.subset_sum.game import Game
 from interknap.exact.subset_sum.search import Search
+from interknap.runtime.turns import Steps
 
 # In multiples of the heaviest weight: runs mostly start within the margin.
 _MARGIN = 3
@@ -33,6 +34,9 @@ class Turn(NamedTuple):
     search: Iterator[None]
     period: Callable[[], int] = lambda: 1
     """The search gets a slice once in this many rounds."""
+
+    def steps(self) -> Steps:
+        return (self.period() for _ in self.search)
 
 
 class Proof:

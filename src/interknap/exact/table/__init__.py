@@ -6,6 +6,7 @@ has the other order of play, a finer grid, a larger core, and more time and memo
 """
 
 from itertools import count
+from typing import NamedTuple
 
 from interknap.exact.items import Items
 from interknap.exact.referee import Referee
@@ -18,20 +19,28 @@ from interknap.runtime.turns import SLICE, Crew, Steps, at_share
 
 _FIRST_CORE_SIZE = 48
 _FIRST_CELLS, _CELL_GROWTH = 5e7, 2.5
-# In nanoseconds.
-_FIRST_PATIENCE, _PATIENCE_GROWTH = 2e7, 3
+_PATIENCE_GROWTH = 3
 # Fresh memory costs about a nanosecond a byte, and few searches need more than this.
 _MOST_WANTED_BYTES = 400e6
 _BYTES_PER_SPLIT_AND_ITEM = 120
-# The table's time, as a multiple of the split search's, with exact and with rounded weights.
-_EXACT_SHARE, _ROUNDED_SHARE = 8, 3
 
 
-def steps(items: Items, referee: Referee, search: SplitSearch, crew: Crew, memory: int) -> Steps:
-    """Work, in `memory` bytes, until the plans that have a split item are settled."""
-    most_splits = memory // 4 // (_BYTES_PER_SPLIT_AND_ITEM * len(items.profits))
+class Terms(NamedTuple):
+    """What the schedule grants."""
+
+    memory: int
+    share: float
+    rounded_share: float
+    """Of the time, while the weights are exact and while they are rounded."""
+    patience: float
+    """The nanoseconds of the first round's search."""
+
+
+def steps(items: Items, referee: Referee, search: SplitSearch, crew: Crew, terms: Terms) -> Steps:
+    """Work until the plans that have a split item are settled."""
+    most_splits = terms.memory // 4 // (_BYTES_PER_SPLIT_AND_ITEM * len(items.profits))
     splits: list[OpenSplit] | None = None
-    described_for, last_bound, share = -1, 0, _EXACT_SHARE
+    described_for, last_bound, share = -1, 0, terms.share
     for round_ in count():
         while splits is None or referee.cutoff < described_for:
             splits = yield from at_share(
@@ -54,12 +63,12 @@ def steps(items: Items, referee: Referee, search: SplitSearch, crew: Crew, memor
         if ranges is None:
             break
 
-        patience = _FIRST_PATIENCE * _PATIENCE_GROWTH**round_
+        patience = terms.patience * _PATIENCE_GROWTH**round_
         wanted_bytes = min(patience / 3, max(_MOST_WANTED_BYTES, patience / 40))
-        most_bytes = min(memory * 3 // 4, int(1.2 * wanted_bytes + 40e6))
+        most_bytes = min(terms.memory * 3 // 4, int(1.2 * wanted_bytes + 40e6))
         limits = Limits(_FIRST_CELLS * _CELL_GROWTH**round_, wanted_bytes, most_bytes, crew.size)
         lineup, kept = design_table(items, cast, ranges, cutoff, limits)
-        share = _EXACT_SHARE if lineup.weight_unit == 1 else _ROUNDED_SHARE
+        share = terms.share if lineup.weight_unit == 1 else terms.rounded_share
         game = Round(items, referee, cast, ranges, lineup, crew)
         yield from at_share(game.fill(kept, cutoff), share)
         # The order with the weaker table is the less likely to finish its search.

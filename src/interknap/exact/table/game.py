@@ -15,7 +15,7 @@ import numpy as np
 
 from interknap.exact.table.lineup import Cells, Lineup
 from interknap.runtime.arrays import Floats, Ints, Mask
-from interknap.runtime.kernels import inner, kernel
+from interknap.runtime.kernels import expect_work, inner, kernel
 from interknap.runtime.turns import Crew
 
 DROPPED = -1
@@ -43,6 +43,7 @@ def fill_table(lineup: Lineup, kept: Mask, crew: Crew) -> Generator[int, None, T
     ends = (sizes * kept).cumsum()
     passing = ends[-1] + np.arange(len(sizes)) % 2 * ((len(cells) - ends[-1]) // 2)
     starts = np.where(kept, ends - sizes, passing)
+    expect_work(int(sizes.sum()) * cells.itemsize // 8, vectorised=True)
     for level in range(lineup.tail_start, -1, -1):
         rows = lineup.high_budget.item(level) - lineup.low_budget.item(level) + 1
         rooms = lineup.row_length.item(level)

@@ -29,8 +29,9 @@ def falling_ratio_order(numerators: Ints, denominators: Ints, *tie_breakers: Int
     if doubtful.any():
         items = np.sort(order[doubtful])
         digits = np.empty((3, len(items)), np.int64)
+        dividends, divisors = map(np.ascontiguousarray, (denominators, numerators))
         for first in range(0, len(items), _SLICE):
-            _divide(denominators, numerators, items[first : first + _SLICE], first, digits)
+            _divide(dividends, divisors, items[first : first + _SLICE], first, digits)
         order[doubtful] = items[np.lexsort((*(row[items] for row in tie_breakers[::-1]), *digits))]
     return order
 
