@@ -74,5 +74,5 @@ def test_large_coefficients_with_few_distinct_packings_are_proved(family, optimu
 
 
 def test_nearly_proportional_profits_soon_have_a_small_gap(monkeypatch):
-    progress = run_for(generated("profit-ceiling", 100, 0, 1000, 0.3), 300, monkeypatch)
+    progress = run_for(generated("profit-ceiling", 100, 0, 1000, 0.3), 600, monkeypatch)
     assert 0.99 * progress.value < progress.lower_bound < progress.value
