@@ -20,11 +20,12 @@ from interknap.formats.tables.grid import MAX_CELL, Sheet
 from interknap.formats.tables.workbook_export import check_rows
 from interknap.formats.writing import write_text
 from interknap.inputs.checks import Row, brief
-from interknap.instance import Instance, checked_instance
+from interknap.instance import Instance, checked_instance, with_fates
 from interknap.result import Evaluation, Result
 from interknap.runtime.arrays import Ints
 
 FATES = ("interdicted", "packed", "unused")
+_MOST_ITEMS_WITH_PLANS = 2000
 _FORMATS = ("json", "csv", "tsv", "xlsx")
 
 
@@ -41,39 +42,60 @@ def check_result_path(path: FilePath, rows: int = 0) -> str:
 def write_result(instance: Instance, result: Any, path: FilePath) -> None:
     """Save what `--output` saves, whole or not at all.
 
-    `.json` holds the whole result. `.csv`, `.tsv` and `.xlsx` hold each item's fate, or for a
-    sweep one row per budget.
+    `result` is from `solve`, `evaluate`, `sweep`, `cheapest`, `fortify` or `importance`. `.json`
+    holds all of it. `.csv`, `.tsv` and `.xlsx` have a row for each item, or for each budget.
     """
     checked_instance(instance)
-    if isinstance(result, Sequence) and all(isinstance(each, Result) for each in result):
-        save_sweep(instance, result, path)
-    elif not hasattr(result, "to_dict") or not (
-        isinstance(result, Evaluation) or hasattr(result, "sheets")
-    ):
-        raise InputError(f"result: expected a result of interknap, not {brief(result)}")
-    elif (format := check_result_path(path)) == "json":
-        write_text(json.dumps(result.to_dict()) + "\n", path)
+    is_importance = hasattr(result, "other_plans")
+    if isinstance(result, Sequence) and not is_importance:
+        save_sweep(instance, [_plan_of(each) for each in result], path)
+        return
+    plan, format = _plan_of(result), check_result_path(path)
+    if format == "json":
+        write_text(json.dumps(saved_fields(result)) + "\n", path)
+    elif is_importance:
+        write_sheets([_importance(result.columns())], path, format)
     else:
-        write_sheets(result_sheets(instance, result), path, format)
+        items = item_sheet(_fate_columns(instance, result))
+        write_sheets([items, _figures("Result", instance, [plan])], path, format)
 
 
 save_result = write_result
 
 
-def result_sheets(instance: Instance, result: Any) -> list[Sheet]:
-    """A question's answer lays out its own."""
-    if hasattr(result, "sheets"):
-        return list(result.sheets(instance))
-    return [item_sheet(fate_columns(instance, result)), _figures("Result", instance, [result])]
+def saved_fields(result: Any) -> dict[str, Any]:
+    """`to_dict`, but without two plans for every item where the items are many."""
+    if hasattr(result, "other_plans"):
+        return result.to_dict(plans=len(result) <= _MOST_ITEMS_WITH_PLANS)
+    return result.to_dict()
 
 
-def fates(instance: Instance, result: Evaluation) -> dict[str, list[Any]]:
+def fates(instance: Instance, result: Any) -> dict[str, list[Any]]:
     """The columns of the saved table, ready for `DataFrame(...)`: one row for each item."""
-    columns = fate_columns(checked_instance(instance), result)
+    columns = _fate_columns(checked_instance(instance), result)
     return {
         header: column.tolist() if isinstance(column, np.ndarray) else list(column)
         for header, column in columns.items()
     }
+
+
+def _plan_of(result: Any) -> Any:
+    """The questions lie above this package, so their answers are known by their fields."""
+    plan = getattr(result, "result", result)
+    if not isinstance(plan, Evaluation):
+        raise InputError(f"result: expected a result of interknap, not {brief(result)}")
+    return plan
+
+
+def _importance(columns: dict[str, list[Any]]) -> Sheet:
+    words = ("name", "role")
+    texts: dict[str, Sequence[str]] = {
+        header: [
+            "" if cell is None else (str if header in words else numeral)(cell) for cell in cells
+        ]
+        for header, cells in columns.items()
+    }
+    return Sheet("Importance", texts, words)
 
 
 def save_sweep(instance: Instance, results: Sequence[Result], path: FilePath) -> None:
@@ -97,15 +119,14 @@ def copies_by_fate(instance: Instance, result: Evaluation) -> tuple[Ints, Ints, 
     return interdicted, packed, unused
 
 
-def fate_columns(instance: Instance, result: Evaluation) -> dict[str, Sequence[str] | Row]:
-    if not (hasattr(result, "interdicted") and hasattr(result, "packed")):
-        raise InputError(
-            f"result: expected a result with a plan and a packing, not {brief(result)}"
-        )
+def _fate_columns(instance: Instance, answer: Any) -> dict[str, Sequence[str] | Row]:
+    result = _plan_of(answer)
     is_within = max((*result.interdicted, *result.packed), default=-1) < len(instance)
     rows = copies_by_fate(instance, result) if is_within else None
     if rows is None or rows[2].min(initial=0) < 0:
         raise InputError("result: it has items that the instance lacks; is it another instance's?")
+    if fortified := getattr(answer, "protected", ()):
+        instance = with_fates(instance, protect=fortified)
     copies = list(zip(*(row.tolist() for row in rows), strict=True))
     words = {triple: _fate(triple) for triple in set(copies)}
     positions = np.arange(len(instance))

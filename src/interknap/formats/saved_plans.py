@@ -87,6 +87,8 @@ def _as_saved(name: str) -> str:
 
 def _from_json(content: Any, items: _Items) -> Iterator[tuple[str, int, int]]:
     fields = content if isinstance(content, dict) else {"interdicted": content}
+    if "interdicted" not in fields and isinstance(fields.get("result"), dict):
+        fields = fields["result"]  # a question's answer
     entries, names = fields.get("interdicted"), fields.get("interdicted_names")
     if not isinstance(entries, list):
         raise InputError('expected a result with the list "interdicted", or such a list alone')

@@ -15,10 +15,15 @@ from interknap.runtime.arrays import Floats, Ints, Mask
 SHOWN_ROUNDED = 0.005
 """A sheet may show rounded numbers, but add up the full ones."""
 NOISE = 1e-9
+_PLACES = 10.0 ** -np.arange(9)
 _SAMPLE = 1000
 _RANGE_PER_DEVIATION = 3.5
 _PER_MISFIT = 5
 """By how much a column that does not fit weakens the case."""
+_MIXED = 20
+"""Likewise for a row with sums in some columns and means in others."""
+_FINER_DIGITS = 0.1
+"""The chance that an item has more decimals than the rows around it."""
 
 
 class Match(NamedTuple):
@@ -37,52 +42,52 @@ class Coincidence:
         self.spreads = _own_spreads(_sample(values))
 
     def match(self, row: int, members: Ints, any_kind: bool = False) -> Match | None:
-        """The least likely way in which a row summarises `members`. A 0 in it fits anything."""
+        """How a row summarises `members`. A 0 in it fits anything."""
         own, group = self.values[:, row], self.values[:, members]
         if len(members) < 2 or not own.any():
             return None
-        scales = np.minimum(self.spreads, np.ptp(group, axis=1))
-        steps, places = _steps(_sample(group)), last_places(own)
         weights = [np.ones(len(members))]
         if self.counts is not None and self.counts[members].any():
             weights.append(self.counts[members])
         sums = np.array([group @ each for each in weights])
-        means = sums / np.sum(weights, axis=1)[:, None]
-
-        errors = np.abs(sums - own).min(axis=0)
-        is_exact = errors <= NOISE * np.abs(own)
-        is_sum = errors <= np.minimum(SHOWN_ROUNDED * np.abs(own), places * len(members) / 2)
+        sum_errors = np.abs(sums - own).min(axis=0)
+        mean_errors = np.abs(sums / np.sum(weights, axis=1)[:, None] - own).min(axis=0)
+        places, sizes = _last_places(own), np.abs(own)
+        is_exact = sum_errors <= NOISE * sizes
+        is_sum = sum_errors <= np.minimum(SHOWN_ROUNDED * sizes, places * len(members) / 2)
         is_sum = (is_sum | is_exact) & (own != 0) & (np.count_nonzero(group, axis=1) > 1)
-        sum_steps = _steps(np.column_stack([steps, own])) + 2 * errors
-        as_sum = _share(sum_steps, np.minimum(self.spreads, np.abs(own)))
+        is_mean = _rounds_to(mean_errors, own, places) & (own != 0)
 
-        errors = np.abs(means - own).min(axis=0)
-        is_mean = _rounds_to(errors, own, places) & (own != 0)
-        is_exact_mean = errors <= NOISE * np.abs(own)
-        as_mean = _share(np.where(is_exact_mean, steps / len(members), places), scales)
-
-        found = []
-        is_idle = (own == 0) | (group.sum(axis=1) == own)
-        if is_sum.any():
-            misfits = int((~(is_sum | is_mean | is_idle)).sum())
-            chances = np.where(is_sum, as_sum, np.where(is_mean, as_mean, 1))
-            size = int(np.count_nonzero(group[is_sum], axis=1).max())
-            chance = float(chances.prod()) * 0.5**size * _PER_MISFIT ** min(misfits, 100)
-            is_clean = not misfits and bool(is_exact[is_sum].all())
-            if not misfits or size > 2:
-                found.append(Match("sum", chance, is_clean, int((is_exact & is_sum).sum())))
+        steps = _steps(_sample(group))
+        scales = np.minimum(self.spreads, 3 * np.ptp(group, axis=1))
+        rarity = _FINER_DIGITS if (places < np.minimum(steps, 1) / 1.5).any() else 1
+        finest = np.where(mean_errors <= NOISE * sizes, steps / len(members), places)
+        as_mean = np.where(is_mean, _share(np.minimum(finest, places), scales), 1)
         if (is_mean | (own == 0)).all():
-            found.append(Match("mean", float(as_mean[is_mean].prod())))
-        if any_kind and not found:
-            for kind, target in _other_statistics(group):
-                if _rounds_to(np.abs(target - own), own, places).all():
-                    ties = (group == own[:, None]).mean(axis=1)
-                    chances = np.maximum(
-                        _share(np.maximum(places, steps * (ties > 0)), scales), ties
-                    )
-                    is_twin = (group == own[:, None]).all(axis=0).any()
-                    found.append(Match(kind, 1.0 if is_twin else float(chances.prod())))
-        return min(found, key=lambda match: match.chance, default=None)
+            doubt = (_PER_MISFIT if rarity == 1 else rarity) * _PER_MISFIT ** min(
+                (own == 0).sum(), 9
+            )
+            return Match("mean", float(doubt * as_mean.prod()))
+        if is_sum.any():
+            sum_steps = _steps(np.column_stack([steps, own])) + 2 * sum_errors
+            as_sum = _share(sum_steps, np.minimum(self.spreads, sizes))
+            size = int(np.count_nonzero(group[is_sum], axis=1).max())
+            chance = float(as_sum[is_sum].prod()) * 0.5**size
+            others = ~(is_sum | is_exact | (own == 0))
+            if misfits := int((others & ~is_mean).sum()):
+                chance *= _PER_MISFIT ** min(misfits, 100)
+            if (others & is_mean).any():
+                chance *= _MIXED * rarity * float(as_mean[others].prod())
+            if not misfits or (size > 2 and not any_kind):
+                is_clean = not misfits and bool(is_exact[is_sum].all())
+                return Match("sum", chance, is_clean, int((is_exact & is_sum).sum()))
+        for kind, target in _other_statistics(group) if any_kind else ():
+            if _rounds_to(np.abs(target - own), own, places).all():
+                ties = group == own[:, None]
+                chances = _share(np.maximum(places, steps * ties.any(axis=1)), scales)
+                chance = rarity * float(np.maximum(chances, ties.mean(axis=1)).prod())
+                return Match(kind, 1.0 if ties.all(axis=0).any() else chance)
+        return self.match(row, members) if any_kind and is_sum.any() else None
 
     def of_equal_sums(self, block: Ints, members: Ints) -> float:
         """The chance that a few items add up to exactly as much as many others."""
@@ -104,12 +109,11 @@ class Coincidence:
         return False
 
 
-def last_places(numbers: Floats) -> Floats:
+def _last_places(numbers: Floats) -> Floats:
     """The value of each number's last decimal place: 1 for 40, and 0.01 for 36.67."""
-    places = np.full(numbers.shape, NOISE)
-    for digits in range(8, -1, -1):
-        places[np.abs(numbers.round(digits) - numbers) <= 1e-14 * np.abs(numbers)] = 10.0**-digits
-    return places
+    shifted = numbers[:, None] / _PLACES
+    is_whole = np.abs(shifted - np.rint(shifted)) <= 1e-14 * np.abs(shifted)
+    return np.where(is_whole, _PLACES, NOISE).max(axis=1)
 
 
 def _rounds_to(errors: Floats, own: Floats, places: Floats) -> Mask:

@@ -14,8 +14,11 @@ _EDGE_ROWS = 10
 _LARGEST_GROUP = 10_000
 """The subtotal of a larger group is still found, but as a stray sum."""
 _TRIES = 10
-_RARER_THAN_SUMS = 20
-"""Tables have such rows less often than sums, so it takes a smaller chance to believe in one."""
+_RARITY = {"sum": 1, "mean": 20, "median": 50, "gathered": 20, "other": 500}
+"""The fewer tables have such a row, the smaller the chance that it takes to believe in one."""
+_WEAK_ROW = 5
+"""The most by which one more row in a pattern can weaken it."""
+_HOPELESS = 100
 
 
 class Finding(NamedTuple):
@@ -29,6 +32,7 @@ class Finding(NamedTuple):
     """The pattern accounts for every row of the table."""
     is_firm: bool = True
     """It is more than a near miss, or a lone row that may be a bundle of two items."""
+    is_exact: bool = True
 
 
 def findings(judge: Coincidence) -> Iterator[Finding]:
@@ -44,7 +48,11 @@ def findings(judge: Coincidence) -> Iterator[Finding]:
 
 
 def _weighed(match: Match) -> float:
-    return match.chance * (1 if match.kind == "sum" else _RARER_THAN_SUMS)
+    return match.chance * _RARITY.get(match.kind, _RARITY["other"])
+
+
+def _together(matches: list[Match]) -> float:
+    return math.prod(min(_WEAK_ROW, _weighed(match)) for match in matches)
 
 
 class _Search:
@@ -61,9 +69,13 @@ class _Search:
         return f"the {kind} of the {f'{size:,} ' if size else ''}rows {self.side}"
 
     def _all_match(self, rows: Ints, items: Ints) -> list[Match] | None:
-        matches = []
+        """Each row as another statistic of the items."""
+        matches: list[Match] = []
         for row in rows.tolist():
-            if (match := self.judge.match(row, items, any_kind=True)) is None:
+            match = self.judge.match(row, items, any_kind=True)
+            if not match or (len(rows) > 1 and not match.is_clean):
+                return None
+            if match.chance > 1e-4 and any(match.kind == other.kind for other in matches):
                 return None
             matches.append(match)
         return matches
@@ -72,23 +84,25 @@ class _Search:
         """Statistics of all items: one row, or several with a sum or a mean among them."""
         size = len(self.order)
         for end in range(size - 1, max(size - 1 - _EDGE_ROWS, 1), -1):
-            sums = self.before[:, end, None]
-            if end < size - 1 and not _may_summarise(self.values[:, end:], sums, end).any():
-                continue
+            if end < size - 1:
+                # Among few items, any row is near the mean or the sum of some.
+                may_be = _may_summarise(self.values[:, end:], self.before[:, end, None], end)
+                if end < 3 or not may_be.any():
+                    continue
             rows = self.order[end:]
             if matches := self._all_match(rows, self.order[:end]):
-                chance = 2 * math.prod(min(1, _weighed(match)) for match in matches)
-                is_clean = all(match.is_clean for match in matches)
-                is_firm = is_clean or max(match.exact_columns for match in matches) > 1
-                kind = matches[0].kind if matches[0].is_clean else "sum, or nearly,"
-                yield Finding(rows.tolist(), self._relation(kind), chance, is_clean, is_firm)
+                first = matches[0]
+                is_firm = first.is_clean or first.exact_columns > 1
+                relation = self._relation(first.kind if first.is_clean else "sum, or nearly,")
+                chance = 2 * len(rows) * _together(matches) * (1 if first.is_clean else 2)
+                yield Finding(rows.tolist(), relation, chance, True, is_firm, first.is_clean)
 
     def after_each_group(self, start: int) -> Iterator[Finding]:
         """Groups from `start` on, each followed by its summaries, and then grand totals."""
         is_item = np.zeros(len(self.order), np.bool_)
         rows: list[int] = []
         openings, chance, relation, largest = [start], 2.0, "", 0
-        while group := self._next_group(openings[-1], largest > 1):
+        while chance < _HOPELESS and (group := self._next_group(openings[-1])):
             end, match = group
             size = end - openings[-1]
             is_item[openings[-1] : end] = True
@@ -99,25 +113,29 @@ class _Search:
             else:
                 rows.append(end)
             while further := self._further_summary(end := end + 1, openings, is_item):
-                chance *= further.chance
+                chance *= _weighed(further)
                 rows.append(end)
             openings.append(end)
-        if largest < 2 and len(rows) < 2:
+        if len(rows) < 2 and (largest < 2 or start):
             return
         rest = np.concatenate([self.order[:start], self.order[openings[-1] :]])
         found = self.order[rows].tolist()
         matches = self._all_match(rest, self.order[is_item]) if len(rest) <= _EDGE_ROWS else None
         if matches is not None and all(match.is_clean and match.chance < 0.1 for match in matches):
-            chance *= math.prod(min(1, _weighed(match)) for match in matches)
+            chance *= _together(matches)
             yield Finding([*found, *rest.tolist()], relation, chance, True)
         else:
-            yield Finding(found, relation, 3 * chance, False, largest > 2 or len(rows) > 1)
+            # In a sorted table, many a row is near the mean of those before it.
+            chance *= 3 if "sum" in relation else 1000
+            yield Finding(found, relation, chance, False, largest > 2 or len(rows) > 1)
 
-    def _next_group(self, start: int, is_under_way: bool) -> tuple[int, Match] | None:
+    def _next_group(self, start: int) -> tuple[int, Match] | None:
         """Where the first summary of the rows from `start` on stands."""
         pair = self.values[:, start : start + 2]
         is_twin = pair.shape[1] == 2 and (pair[:, 0] == pair[:, 1]).all()
-        for low, high in ((2, 64), (64, 64 if is_twin else _LARGEST_GROUP)):
+        # Items are often alike, so the subtotal of one item is no evidence.
+        options = [(start + 1, Match("sum", 2.0))] if is_twin else []
+        for low, high in ((2, 64), (64, _LARGEST_GROUP))[: 2 - is_twin]:
             ends = np.arange(start + low, min(start + high, len(self.order)))
             if not len(ends):
                 break
@@ -125,11 +143,11 @@ class _Search:
             for end in ends[_may_summarise(self.values[:, ends], sums, ends - start)][:_TRIES]:
                 match = self.judge.match(self.order[end], self.order[start:end])
                 if match and match.is_clean:
-                    chance = match.chance * (2 if match.kind == "sum" else 5 * (end - start))
-                    if chance < 1 or (is_under_way and match.kind == "sum"):
-                        return int(end), match._replace(chance=min(1, chance))
-        # Items are often alike, so the subtotal of one item is no evidence by itself.
-        return (start + 1, Match("sum", 1.0)) if is_twin and (is_under_way or start < 40) else None
+                    tries = 4 if match.kind == "sum" else (end - start) / 2
+                    options.append((int(end), match._replace(chance=tries * _weighed(match))))
+                    if options[-1][1].chance < 0.1:
+                        return options[-1]
+        return min(options, key=lambda option: option[1].chance, default=None)
 
     def _further_summary(self, at: int, openings: list[int], is_item: Mask) -> Match | None:
         """Another statistic of the last group, or one of the last few groups together."""
@@ -156,7 +174,7 @@ class _Search:
                 ends = ends[_equal(column[ends], target)]
             for end in ends[:1].tolist():
                 chance = self.judge.of_equal_sums(self.order[end:stop], self.order[:end])
-                chance = min(1, _RARER_THAN_SUMS * chance) ** (1 + size - stop)
+                chance = min(1, _RARITY["gathered"] * chance) ** (1 + size - stop)
                 relation = f"one of {stop - end:,} rows that add up to all the rows {self.side}"
                 yield Finding(self.order[end:].tolist(), relation, chance, True)
 

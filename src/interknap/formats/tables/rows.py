@@ -172,4 +172,4 @@ class RowSifter:
 
 
 def _is_blank(cell: str, may_be_a_word: bool) -> bool:
-    return cell.strip() in ("", "-", "–", "—") or (may_be_a_word and not _DIGIT.search(cell))
+    return not cell.strip() or (may_be_a_word and not _DIGIT.search(cell))

@@ -51,9 +51,11 @@ class Numbers(NamedTuple):
 def has_summary_pattern(numbers: Numbers) -> bool:
     """Whether reading these numbers back would doubt that all rows are items."""
     values, counts = numbers.floats()
-    # Names may lend weight to a pattern, so any at all counts that could then be notable.
-    found = findings(Coincidence(values, counts)) if values.shape[1] > 2 else ()
-    return any(_is_notable(each) or len(each.rows) > 1 for each in found)
+    return values.shape[1] > 2 and any(
+        # Names may lend weight to a pattern of several rows.
+        _is_notable(found._replace(chance=found.chance * (_HINT if found.rows[1:] else 1)))
+        for found in findings(Coincidence(values, counts))
+    )
 
 
 def item_mask(
@@ -62,11 +64,7 @@ def item_mask(
     """Which rows are items. Where the numbers leave that open, it warns or refuses."""
     values, counts = numbers.floats()
     is_item = np.ones(len(row_numbers), np.bool_)
-    if twin := _leave_out_labelled_sums(values, counts, suspects, is_item):
-        warn(
-            f"row {row_numbers[twin.position]} repeats the row beside it; it was read as an item: "
-            "delete it if it is a subtotal"
-        )
+    twins = _leave_out_labelled_sums(values, counts, suspects, is_item)
     totals = [each for each in suspects if is_item[each.position] and is_total(each.label)]
     for total in totals:
         is_last = total.position == len(is_item) - 1
@@ -78,6 +76,13 @@ def item_mask(
     if found := _likeliest(values, counts, is_item, hinted, names):
         _settle(found, is_item, row_numbers, hinted.issuperset(found.rows))
 
+    if len(twins) > 1:
+        is_item[twins] = False
+    elif twins and is_item[twins[0]]:
+        warn(
+            f"row {row_numbers[twins[0]]} repeats the row beside it, and was read as an item: "
+            "delete it if it is a subtotal"
+        )
     for total in totals[:_MOST_WARNINGS]:
         at = total.position
         match = not is_item[at] and Coincidence(values, counts).match(at, np.flatnonzero(is_item))
@@ -95,7 +100,7 @@ def _is_notable(found: Finding) -> bool:
 
 
 def _is_sure(found: Finding) -> bool:
-    return found.is_whole and found.is_firm and found.chance < _LEAVE_OUT
+    return found.is_whole and found.is_firm and found.is_exact and found.chance < _LEAVE_OUT
 
 
 def _likeliest(
@@ -148,20 +153,21 @@ def listed_rows(rows: Sequence[int] | Ints) -> str:
 
 def _leave_out_labelled_sums(
     values: Floats, counts: Floats | None, suspects: list[Suspect], is_item: Mask
-) -> Suspect | None:
-    """Unmark the suspects that add up. A lone one that only repeats its neighbour is returned."""
+) -> list[int]:
+    """Unmark the suspects that add up. If they only repeat a neighbour, return them instead."""
     if not suspects:
-        return None
+        return []
     kinds = np.array([values] if counts is None else [values, values * counts])
     found: list[tuple[Suspect, int]] = []
     # A grand total at one end adds up only once the subtotals that face the other end are gone.
     for step in (1, -1, 1):
         if left := [each for each in suspects[::step] if is_item[each.position]]:
             found += _sums_after_their_rows(kinds, left, is_item, step)
-    if len(found) == 1 and found[0][1] == 1 and not is_total(found[0][0].label):
-        is_item[found[0][0].position] = True
-        return found[0][0]
-    return None
+    if any(size > 1 or is_total(suspect.label) for suspect, size in found):
+        return []
+    twins = [suspect.position for suspect, _ in found]
+    is_item[twins] = True
+    return twins
 
 
 def _sums_after_their_rows(

@@ -21,6 +21,8 @@ def write_workbook(sheets: Sequence[Sheet], path: FilePath) -> None:
         check_rows(max(map(len, sheet.columns.values())), path)
 
     def cell(page: Any, text: str, is_text: bool) -> Any:
+        if not is_text and not text:
+            return None
         if not is_text and text.isdigit() and len(text) <= 15:
             return int(text)
         made = WriteOnlyCell(page, terminal_safe(text))
