@@ -1,9 +1,7 @@
 """The solves of one sweep: their order, their shares of the time, and what they hand on."""
 
-import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,17 +13,15 @@ from interknap.instance import Instance
 from interknap.problem.outcome import result_of
 from interknap.questions.budgets import Budgets
 from interknap.questions.monotone import Point, monotone
+from interknap.questions.side_by_side import side_by_side
 from interknap.result import Result, Status
 from interknap.runtime.arrays import Ints
 from interknap.runtime.clock import Clock
 from interknap.solve import search
 
-# The first solves tell whether the others are quick. Beyond a few threads, those wait for the GIL.
+# The first solves tell whether the others are quick.
 _PROBES = 3
-_QUICK_SECONDS = 0.1
-_MOST_THREADS = 3
-_TRIAL_SECONDS = 0.04
-_LEAST_BUSY_CORES = 1.25
+_SHORTEST_SHARE = 0.1
 # A solve starts over, so a second try is worth making only if it is this many times as long.
 _LEAST_GAIN_OF_RETRY = 1.5
 
@@ -67,9 +63,8 @@ class Curve:
         order = list(_halving_order(len(self._budgets)))
         probes, rest = order[:_PROBES], order[_PROBES:]
         self._solve_in_turn(probes)
-        quick = all(point.result.seconds < _QUICK_SECONDS / 2 for point in self.points.values())
-        if quick and rest and self._options.threads > 1 and self._options.method == "exact":
-            self._solve_side_by_side(rest)
+        slowest = max((point.result.seconds for point in self.points.values()), default=0)
+        side_by_side(rest, self._solve, self._keep_if_finished, self._options, self._clock, slowest)
         self._solve_in_turn([step for step in rest if step.at not in self.points])
         self._use_spare_time(order)
         for at in range(len(self._budgets)):
@@ -82,7 +77,7 @@ class Curve:
                 return
             # Of very many budgets, it is better to prove an even selection than to glance at all.
             remaining, left = self._clock.remaining(), len(self._budgets) - len(self.points)
-            seconds = max(remaining / left, min(remaining, _QUICK_SECONDS))
+            seconds = max(remaining / left, min(remaining, _SHORTEST_SHARE))
             self._solve_and_keep(step, min(seconds, self._options.time_limit))
 
     def _use_spare_time(self, order: list[_Step]) -> None:
@@ -105,35 +100,12 @@ class Curve:
             raise KeyboardInterrupt
         self._keep(step.at, point)
 
-    def _solve_side_by_side(self, steps: list[_Step]) -> None:
-        """A quick solve cannot use several threads, but several such solves can.
-
-        What does not finish at once is left for later, when it gets all the threads and memory.
-        """
-        threads = min(self._options.threads, _MOST_THREADS)
-        options = self._options._replace(
-            threads=1,
-            time_limit=min(self._options.time_limit, _QUICK_SECONDS),
-            memory_limit=self._options.memory_limit // threads,
-        )
-        pool = ThreadPoolExecutor(threads)
-        started, worked = time.perf_counter(), time.process_time()
-        try:
-            points = pool.map(lambda step: self._solve(step, options, None), steps)
-            for step, point in zip(steps, points, strict=True):
-                if point.result.status in (Status.OPTIMAL, Status.APPROXIMATE):
-                    self._keep(step.at, point)
-                # On a busy machine, or with tiny solves, the threads only hinder each other.
-                elapsed = time.perf_counter() - started
-                busy = time.process_time() - worked
-                hindered = elapsed > _TRIAL_SECONDS and busy < _LEAST_BUSY_CORES * elapsed
-                if hindered or self._clock.expired():
-                    break
-        finally:
-            pool.shutdown(cancel_futures=True)
+    def _keep_if_finished(self, step: _Step, point: Point) -> None:
+        if point.result.status in (Status.OPTIMAL, Status.APPROXIMATE):
+            self._keep(step.at, point)
 
     def _solve(
-        self, step: _Step, options: Options, on_heartbeat: Callable[[], object] | None
+        self, step: _Step, options: Options, on_heartbeat: Callable[[], object] | None = None
     ) -> Point:
         instance = self._instance.with_budget(self._budgets[step.at])
         form, bound, start = instance.integers, 0, None

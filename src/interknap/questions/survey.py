@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
+from interknap.inputs.options import Options
 from interknap.problem.outcome import Outcome
 from interknap.questions.inquiry import Inquiry
+from interknap.questions.side_by_side import side_by_side
 from interknap.questions.what_ifs import WITH_ALL, WITH_SOME, WITHOUT, WhatIfs
 from interknap.result import Status
 from interknap.runtime.arrays import Ints, Mask
@@ -50,12 +53,15 @@ class Survey:
 
     def run(self) -> None:
         inquiry = self._inquiry
+        if self.best.status not in _CUT_SHORT:
+            self._solve_quick_ones()
         for seconds in inquiry.slices(self.best, solves=len(inquiry.instance) or 1):
             variants = self._worth_solving()
             for variant, item in variants:
                 inquiry.check()
-                self._solve_variant(variant, item, seconds)
-                self._report()
+                if not self._is_needless(variant, item):
+                    outcome = self._solve_variant(variant, item, seconds, self._report)
+                    self._keep(variant, item, outcome)
             # The whole instance starts over, so it waits for more time than it has had.
             if self.best.status in _CUT_SHORT:
                 inquiry.check()
@@ -63,6 +69,19 @@ class Survey:
                     self._retry_whole(seconds if variants else math.inf)
             elif not self._open.any():
                 return self._report()
+
+    def _solve_quick_ones(self) -> None:
+        def solve(task: tuple[int, int], options: Options) -> Outcome:
+            limits = {"threads": options.threads, "memory_limit": options.memory_limit}
+            return self._solve_variant(*task, options.time_limit, None, **limits)
+
+        def keep(task: tuple[int, int], outcome: Outcome) -> None:
+            if outcome.status is not Status.MEMORY_LIMIT:
+                self._keep(*task, outcome)
+
+        inquiry = self._inquiry
+        tasks = [task for task in self._worth_solving() if task[0] != WITH_SOME]
+        side_by_side(tasks, solve, keep, inquiry.options, inquiry.clock, self.best.seconds)
 
     def _worth_solving(self) -> list[tuple[int, int]]:
         """The items of the plan come first, each kind by falling profit."""
@@ -100,24 +119,37 @@ class Survey:
         if self.best.status not in _CUT_SHORT:
             self._open &= ~settled
 
-    def _solve_variant(self, variant: int, item: int, seconds: float) -> None:
-        inquiry, what_ifs = self._inquiry, self.what_ifs
-        bound, value = int(what_ifs.bounds[variant, item]), what_ifs.values[variant, item]
+    def _is_needless(self, variant: int, item: int) -> bool:
+        """Of the plans with some copy, all that matters is whether one is optimal."""
+        value, bound = self.what_ifs.values[variant, item], self.what_ifs.bounds[variant, item]
+        if variant == WITH_SOME and (value <= self.best.bound or bound > self.best.ceiling):
+            self._open[variant, item] = False
+        return not self._open[variant, item]
+
+    def _solve_variant(
+        self,
+        variant: int,
+        item: int,
+        seconds: float,
+        report: Callable[[int, int], None] | None,
+        **limits: Any,
+    ) -> Outcome:
+        inquiry, bound = self._inquiry, self.what_ifs.bounds.item(variant, item)
         if variant == WITH_SOME:
-            if value <= self.best.bound or bound > self.best.ceiling:
-                self._open[variant, item] = False
-                return
-            outcome = self._solve_with_one_copy(item, bound, seconds)
-        else:
-            outcome = inquiry.solve(
-                inquiry.protecting(item) if variant == WITHOUT else inquiry.requiring(item),
-                start=what_ifs.copies(variant, item)[0],
-                bound=bound,
-                seconds=seconds,
-                lean=True,
-                report=self._report,
-                gap=inquiry.options.gap,
-            )
+            return self._solve_with_one_copy(item, bound, seconds)
+        return inquiry.solve(
+            inquiry.protecting(item) if variant == WITHOUT else inquiry.requiring(item),
+            start=self.what_ifs.copies(variant, item)[0],
+            bound=bound,
+            seconds=seconds,
+            lean=True,
+            report=report,
+            gap=inquiry.options.gap,
+            **limits,
+        )
+
+    def _keep(self, variant: int, item: int, outcome: Outcome) -> None:
+        inquiry, what_ifs = self._inquiry, self.what_ifs
         own: Mask = np.zeros_like(self._open)
         own[variant, item] = True
         own[WITH_SOME, item] |= variant == WITH_ALL and inquiry.copies[item] == 1
@@ -130,9 +162,10 @@ class Survey:
             self._take_best()
         elif outcome.ceiling == self.best.bound:
             self._note_other_plan(outcome, is_lean=variant == WITHOUT)
+        self._report()
 
     def _solve_with_one_copy(self, item: int, bound: int, seconds: float) -> Outcome:
-        """Pay for one copy and take it out. All that matters is whether an optimal plan results."""
+        """Pay for one copy, and take it out."""
         form, counts = self._inquiry.form, self._inquiry.copies.copy()
         counts[item] -= 1
         budgets = tuple((np.array(form.budgets) - form.cost_rows[:, item]).tolist())

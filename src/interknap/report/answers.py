@@ -68,7 +68,9 @@ def importance_sentences(instance: Instance, answer: Importance, style: Style = 
     essential, optional, unknown = by_role.values()
     sentences = []
     if essential:
-        sentences.append(f"Every optimal plan interdicts {item_series(instance, essential)}.")
+        items = item_series(instance, essential)
+        same = "the same " * (instance.names is None and items[0].isdigit())
+        sentences.append(f"Every optimal plan interdicts {same}{items}.")
     elif not unknown:
         sentences.append("No item is in every optimal plan.")
     if optional:

@@ -11,7 +11,7 @@ _FONT_SIZE = 7.5
 _HEIGHT = 1.15 * _FONT_SIZE
 _MARKER_RADIUS = 4
 # From a point to its label, in points. The layout may still shrink the axes by about a tenth.
-_DISTANCES = (5, 13, 23)
+_DISTANCES = (6.5, 14, 24)
 _DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 _SHRINKAGE = 0.95
 _MOST_AVOIDED_POINTS = 2_000

@@ -27,7 +27,7 @@ _MOST_VECTOR_POINTS = 1_500
 MOST_POINTS = 30_000
 MOST_BARS = 30
 _MOST_LABELS = 14
-_MOST_IMPORTANT_ITEMS = 14
+_MOST_IMPORTANT_ITEMS = 10
 _MARK_STYLES = {"protected": (GREEN, "o"), "required": ("black", "s")}
 
 
@@ -172,7 +172,10 @@ def plot_items(instance: Instance, result: Evaluation, ax: Axes | None = None) -
     for values, set_scale in ((weights, ax.set_xscale), (profits, ax.set_yscale)):
         if size and 0 < 50 * np.median(values) < values.max() and values.min() > 0:
             set_scale("log")
+    handles = ax.get_legend_handles_labels()[0]
     ax.legend(
+        # A legend fills its columns first, and the fates belong in one row.
+        handles=[handle for column in range(3) for handle in handles[column::3]],
         loc="lower center",
         bbox_to_anchor=(0.45, 1),
         ncols=3,
@@ -209,7 +212,8 @@ def plot_importance(instance: Instance, importance: Importance, ax: Axes | None 
     if not isinstance(importance, Importance):
         raise InputError(f"expected what importance returns, but got {type(importance).__name__}")
     check_belongs(instance, importance.result)
-    ax = _prepared(ax, _profit_label(instance, "follower's gain if protected"), "")
+    label = _profit_label(instance, "follower's gain if protected")
+    ax = _prepared(ax, label, "position" if instance.names is None else "")
     ranges = protection_gains(importance)
     places = range(len(ranges))
     ax.barh(places, [least for least, _ in ranges.values()], height=0.6, color=VERMILION)

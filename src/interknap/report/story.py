@@ -140,7 +140,11 @@ def _sweep_story(instance: Instance, results: Sequence[Result]) -> Story:
     plan = plan or rising[len(rising) // 2]
     opening = wording.grouped(f"With {budget_phrase(plan.budget)}")
     headline = f"{opening}, interdict {item_series(instance, plan.interdicted)}."
-    sentences = wording.effect(instance, plan), wording.trend(rising), wording.sweep_quality(rising)
+    sentences = [wording.effect(instance, plan)]
+    if plan.status is not Status.OPTIMAL:
+        sentences += wording.quality(plan), *wording.caveats(plan)
+    quality = wording.sweep_quality(rising if plan in rising else [*rising, plan])
+    sentences.append(f"{wording.trend(rising)} {quality}")
     shares = np.array(Sweep(tuple(results), len(instance)).shares)
     return Story(instance, plan, headline, list(map(wording.grouped, sentences)), rising, shares)
 
@@ -158,11 +162,8 @@ def _own_result(instance: Instance, rising: list[Result]) -> Result | None:
     seconds = max(_SECONDS_FOR_OWN_BUDGET, *(result.seconds for result in rising))
     if any(result.status is Status.INTERRUPTED for result in rising):
         seconds = _SECONDS_PER_BUDGET
-    method, guarantee = rising[0].method, rising[0].guarantee
     try:
-        # The factor of fptas is 1 + t + epsilon, which tells what epsilon the sweep had.
-        epsilon = (guarantee or 0) % 1 or 1
-        solved = solve(instance, method=method, epsilon=epsilon, time_limit=seconds)
+        solved = solve(instance, method=rising[0].method, time_limit=seconds)
     except Interrupted as stop:
         solved = stop.result
     curve = joined(rising, solved, instance.integers.profit_unit)
