@@ -17,8 +17,10 @@ if TYPE_CHECKING:
     from interknap.errors import InputError as InputError
     from interknap.errors import Interrupted as Interrupted
     from interknap.evaluate import evaluate as evaluate
+    from interknap.formats import fates as fates
     from interknap.formats import read as read
     from interknap.formats import write as write
+    from interknap.formats import write_result as write_result
     from interknap.fortify import Fortification as Fortification
     from interknap.fortify import fortify as fortify
     from interknap.generate import generate as generate
@@ -59,6 +61,7 @@ _HOMES = {
     "cheapest": "cheapest",
     "compile_kernels": "compile_kernels",
     "evaluate": "evaluate",
+    "fates": "formats",
     "fortify": "fortify",
     "generate": "generate",
     "importance": "importance",
@@ -71,6 +74,7 @@ _HOMES = {
     "sweep": "sweep",
     "write": "formats",
     "write_report": "report.page",
+    "write_result": "formats",
 }
 __all__ = sorted(_HOMES)
 
