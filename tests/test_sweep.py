@@ -11,7 +11,7 @@ import pytest
 from question_oracle import Oracle, meant
 from question_oracle import random_instance as random_fated_instance
 
-from interknap import InputError, Instance, Interrupted, evaluate, generate, solve, sweep
+from interknap import InputError, Instance, Interrupted, Status, evaluate, generate, solve, sweep
 
 THREE = Instance(profits=[9, 5, 2], weights=[1, 1, 1], costs=1, budget=2, capacity=3)
 
@@ -222,8 +222,8 @@ def test_spare_time_goes_to_the_budgets_that_were_cut_short(monkeypatch):
 
     def hard_at_first(form, options, *known, **hooks):
         limits.append(options.time_limit)
-        seconds = 0 if len(limits) == 2 else options.time_limit
-        return search(form, options._replace(time_limit=seconds), *known, **hooks)
+        outcome = search(form, options, *known, **hooks)
+        return outcome._replace(bound=0, status=Status.TIME_LIMIT) if len(limits) == 2 else outcome
 
     monkeypatch.setattr(module, "search", hard_at_first)
     instance = generate("uncorrelated", 40, seed=1)

@@ -6,6 +6,7 @@ import pytest
 from question_oracle import Oracle, meant, random_instance
 
 from interknap import InputError, Instance, Interrupted, cheapest, evaluate, generate, solve
+from interknap.questions.inquiry import Inquiry
 
 SMALL = Instance(profits=[6, 3, 2], weights=[3, 2, 2], costs=[2, 2, 3], budget=0, capacity=5)
 
@@ -66,6 +67,18 @@ def test_ctrl_c_leaves_valid_bounds(ctrl_c_at):
                 answer, stops = stop.result, stops + 1
             check(oracle, answer, target, least, proved=False)
     assert stops > 10
+
+
+def test_a_share_of_a_profit_that_is_not_known_exactly_has_valid_bounds(monkeypatch):
+    answer_exactly = Inquiry.answer
+
+    def answer_loosely(self, items, seconds, enough=None):
+        found = answer_exactly(self, items, seconds, enough)
+        return found._replace(ceiling=found.ceiling + 4 * (enough is None))
+
+    monkeypatch.setattr(Inquiry, "answer", answer_loosely)
+    answer = cheapest(SMALL, "50%")  # of 9 to 13, so the plan of cost 2 and value 5 stays open
+    assert (answer.cost_bound, answer.cost, answer.status) == (2, 4, "time_limit")
 
 
 def test_at_size_one_unit_less_misses_the_target():

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from question_oracle import Oracle, meant, random_instance
 
-from interknap import InputError, Instance, Interrupted, fortify, generate, solve
+from interknap import InputError, Instance, Interrupted, Status, fortify, generate, solve
 from interknap.questions import candidates, cuts
+from interknap.questions import inquiry as inquiry_module
 from interknap.questions.inquiry import Inquiry
 
 
@@ -71,6 +72,20 @@ def test_ctrl_c_leaves_valid_bounds(ctrl_c_at):
             answer, stops = stop.result, stops + 1
         check(oracle, answer, count, proved=False)
     assert stops > 10
+
+
+def test_after_ctrl_c_no_later_solve_takes_time(monkeypatch):
+    search, limits = inquiry_module.search, []
+
+    def interrupted_at_first(form, options, *known, **stops):
+        limits.append(options.time_limit)
+        outcome = search(form, options, *known, **stops)
+        return outcome._replace(status=Status.INTERRUPTED) if len(limits) == 1 else outcome
+
+    monkeypatch.setattr(inquiry_module, "search", interrupted_at_first)
+    with pytest.raises(Interrupted) as stop:
+        fortify(generate("uncorrelated", 40, seed=1), 2)
+    assert (limits[1:], stop.value.result.status) == ([0], "interrupted")
 
 
 def test_every_cut_bounds_every_choice():

@@ -21,6 +21,7 @@ from interknap.solve import search
 # No hard solve may hold up the others, so each gets a slice of time. The slices grow from round
 # to round, fast enough that the earlier tries cost a third of the last.
 _SHORTEST_SLICE = 0.1
+_SECONDS_PER_COPY = 1e-5
 _SLICE_GROWTH = 4
 _REPORT_INTERVAL = 0.25
 
@@ -92,7 +93,8 @@ class Inquiry:
 
         After Ctrl-C it still returns, so that the caller can keep the outcome; `check` then raises.
         """
-        options = {"gap": 0.0, "time_limit": min(seconds, self.clock.remaining())} | options
+        seconds = 0.0 if self.stop is Status.INTERRUPTED else min(seconds, self.clock.remaining())
+        options = {"gap": 0.0, "time_limit": seconds} | options
         outcome = search(
             form,
             self.options._replace(**options),
@@ -103,8 +105,10 @@ class Inquiry:
             lean=lean,
             report=report,
         )
+        if self.stop is Status.INTERRUPTED:
+            return outcome._replace(status=Status.INTERRUPTED)
         if outcome.status in (Status.INTERRUPTED, Status.MEMORY_LIMIT):
-            self.stop = self.stop if self.stop is Status.INTERRUPTED else outcome.status
+            self.stop = outcome.status
         return outcome
 
     def answer(self, items: Mask, seconds: float, enough: int | None = None) -> Outcome:
@@ -131,7 +135,7 @@ class Inquiry:
 
     def slices(self, typical: Outcome | None = None, solves: int = 50) -> Iterator[float]:
         """Seconds for each solve of each round. The first suits about so many typical solves."""
-        seconds = _SHORTEST_SLICE
+        seconds = _SHORTEST_SLICE + _SECONDS_PER_COPY * int(self.copies.sum())
         if typical is not None and typical.status is not Status.TIME_LIMIT:
             seconds += _SLICE_GROWTH * typical.seconds
         elif typical is not None and self.clock.limit < math.inf:

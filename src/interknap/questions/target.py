@@ -11,6 +11,7 @@ from interknap.errors import InputError
 from interknap.inputs.checks import Number, brief, checked_number, exact, plain_number
 from interknap.inputs.units import DOUBLE_NOISE, digits_of
 from interknap.questions.inquiry import Inquiry
+from interknap.result import Status
 
 _SHARE_OF_TIME = 1 / 4
 
@@ -33,6 +34,8 @@ def resolved_target(inquiry: Inquiry, target: object) -> Target:
     if is_share:
         nothing = np.zeros(len(inquiry.instance), np.bool_)
         untouched = inquiry.answer(nothing, inquiry.clock.limit * _SHARE_OF_TIME)
+        if untouched.profit < untouched.ceiling and inquiry.stop is Status.APPROXIMATE:
+            inquiry.stop = Status.TIME_LIMIT
         least, most = (exact(number) / 100 * each for each in (untouched.profit, untouched.ceiling))
         return Target(plain_number(least * unit), math.floor(least), math.floor(most))
     # A float that is plainly the outcome of arithmetic may have fallen just short.
