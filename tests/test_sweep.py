@@ -194,7 +194,7 @@ def test_several_budgets_scale_together_or_one_varies():
     assert budgets(steps=3) == [(0, 0), (4, 2), (8, 4), (12, 6)]
     assert budgets([1, "50%", (5, 2)]) == [(4, 2), (2, 1), (5, 2)]
     assert budgets(vary="items") == [(4, 0), (4, 1), (4, 2), (4, 3)]
-    assert budgets([9], vary=0) == [(9, 2)]
+    assert budgets([12], vary=0) == [(12, 2)]
     for bad, message in [
         ({"vary": "money"}, "no budget 'money'; give 'hours', 'items', or a position from 0 to 1"),
         ({"budgets": [(1, 2), (2, 1)]}, "one budget rises while another falls"),

@@ -83,7 +83,7 @@ class Importance(Displayed, Sequence[ItemImportance]):
 
     @cached_property
     def _entries(self) -> tuple[ItemImportance, ...]:
-        names = self.result.names or [None] * len(self)
+        names: Sequence[str | None] = self.result.names or (None,) * len(self)
         pairs = enumerate(zip(names, self._roles, strict=True))
         return tuple(ItemImportance(at, name, role, self._what_ifs) for at, (name, role) in pairs)
 

@@ -29,14 +29,13 @@ MAX_STEPS = 100_000
 
 Budgets = tuple[Number, ...]
 Budget = Number | Budgets
-Key = tuple[int | float | Fraction, ...]
 
 
 def as_tuple(budget: Budget) -> Budgets:
     return budget if isinstance(budget, tuple) else (budget,)
 
 
-def key_of(budget: Budget) -> Key:
+def key_of(budget: Budget) -> Budgets:
     """Exact numbers, by which budgets of any type compare."""
     return tuple(
         each if isinstance(each, int) or each == math.inf else exact(each)

@@ -25,6 +25,9 @@ _SHORTEST_SHARE = 0.1
 # A solve starts over, so a second try is worth making only if it is this many times as long.
 _LEAST_GAIN_OF_RETRY = 1.5
 
+_Heartbeat = Callable[[int, int], None]
+"""Called at intervals during a solve, with its value and bound."""
+
 
 class _Step(NamedTuple):
     """The index of a budget, and of the nearest ones below and above that are solved earlier."""
@@ -44,7 +47,7 @@ class Curve:
         options: Options,
         clock: Clock,
         on_point: Callable[[], object],
-        on_heartbeat: Callable[[], object] | None,
+        on_heartbeat: _Heartbeat | None,
     ) -> None:
         self.points: dict[int, Point] = {}
         self._instance = instance
@@ -105,7 +108,7 @@ class Curve:
             self._keep(step.at, point)
 
     def _solve(
-        self, step: _Step, options: Options, on_heartbeat: Callable[[], object] | None = None
+        self, step: _Step, options: Options, on_heartbeat: _Heartbeat | None = None
     ) -> Point:
         instance = self._instance.with_budget(self._budgets[step.at])
         form, bound, start = instance.integers, 0, None
@@ -121,8 +124,7 @@ class Curve:
                 start = self._copies(below)
         if earlier := self.points.get(step.at):
             start, bound = self._copies(earlier), max(bound, earlier.bound)
-        report = on_heartbeat and (lambda value, bound: on_heartbeat())
-        outcome = search(form, options, start, bound, report=report)
+        outcome = search(form, options, start, bound, report=on_heartbeat)
         return Point(result_of(instance, outcome), outcome.ceiling, outcome.bound)
 
     def _copies(self, point: Point) -> Ints:

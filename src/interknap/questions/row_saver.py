@@ -34,7 +34,7 @@ class RowSaver:
         self._is_stale = True
         self.save_if_due()
 
-    def save_if_due(self) -> None:
+    def save_if_due(self, *_: int) -> None:
         allowance = _FREE_SECONDS + _SHARE_OF_TIME * (time.perf_counter() - self._started)
         if self._is_stale and self._spent <= allowance:
             self.save()

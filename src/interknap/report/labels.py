@@ -20,7 +20,7 @@ _MOST_AVOIDED_POINTS = 2_000
 def label_points(ax: Axes, points: Floats, labels: Iterable[tuple[int, str, str]]) -> None:
     """`labels` has a row of `points`, a text and a colour; the first get the best places."""
     ax.autoscale_view()
-    size = ax.bbox.size * 72 / ax.figure.dpi * _SHRINKAGE
+    size = np.array(ax.bbox.size) * 72 / ax.figure.dpi * _SHRINKAGE
     places = ax.transAxes.inverted().transform(ax.transData.transform(points)) * size
     avoided = places[:_MOST_AVOIDED_POINTS]
     taken = np.zeros((0, 2, 2))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from interknap.cheapest import Cheapest
 from interknap.errors import InputError, Interrupted
 from interknap.fortify import Fortification
 from interknap.importance import Importance
+from interknap.inputs.options import checked_time_limit
 from interknap.inputs.warning import unwarned
 from interknap.instance import Instance, checked_instance, with_fates
 from interknap.questions.budgets import (
@@ -69,7 +70,7 @@ def story_of(
         story = _single_story(instance, answer)
         curve = context_curve(story.instance, story.plan, {}) if curve is None else curve
     elif isinstance(answer, Sequence) and answer and all(isinstance(r, Result) for r in answer):
-        story = _sweep_story(instance, answer)
+        story = _sweep_story(instance, cast(Sequence[Result], answer))
         curve = story.curve
     else:
         raise InputError(
@@ -90,8 +91,8 @@ def context_curve(
     """A sweep to set one result in context. It takes seconds, at the price of a wider band."""
     size = wording.item_count(instance)
     steps = DEFAULT_STEPS if size <= _LARGE_INSTANCE else DEFAULT_STEPS // 2
-    seconds = min((options.get("time_limit", 60) or 0) / steps, _SECONDS_PER_BUDGET)
-    quick = {"time_limit": seconds + size * _SECONDS_PER_ITEM}
+    seconds = min(checked_time_limit(options.get("time_limit")) / steps, _SECONDS_PER_BUDGET)
+    quick: dict[str, Any] = {"time_limit": seconds + size * _SECONDS_PER_ITEM}
     if size > _LARGE_INSTANCE:
         quick["gap"] = max(options.get("gap", 0), 1e-3)
     with unwarned():
