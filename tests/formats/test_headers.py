@@ -62,7 +62,7 @@ def test_a_doubtful_column_is_used_only_if_it_gets_a_limit(header):
 
 
 def test_a_column_that_is_no_weight_does_not_stand_in_for_one():
-    with pytest.raises(InputError, match="no header for weight.*'Weight limit'"):
+    with pytest.raises(InputError, match=r"no header for weight.*'Weight limit'"):
         from_text(text(weight=None, **{"Weight limit": OTHER}))
     with pytest.raises(InputError, match=r"1 given, but .* need 2 \('weight', 'volume'\)"):
         from_text(text(weight_volume=OTHER))
@@ -113,7 +113,7 @@ def test_unit_costs_stand_in_only_where_no_column_could_be_the_cost():
     unit = EXPECTED.replace(costs=1)
     with pytest.warns(UserWarning, match="every item costs 1"):
         assert from_text(text({"": range(4)} | COLUMNS, cost=None, note=list("abcd"))) == unit
-    with pytest.raises(InputError, match="no header for cost.*'Kosten'.*--column cost="):
+    with pytest.raises(InputError, match=r"no header for cost.*'Kosten'.*--column cost="):
         from_text(text(cost=None, Kosten=OTHER))
     assert from_text(text(cost=None, Kosten=OTHER), columns={"cost": None}) == unit
 
@@ -218,7 +218,7 @@ def test_fixed_fates_come_from_columns_and_arguments_and_shape_the_shares():
         from_text(text(protected=["no", "yse", "", ""]))
     with pytest.raises(InputError, match="no item is named 'Bel'; did you mean 'Bell'"):
         from_text(text(), protected="Anvil, Bel")
-    with pytest.warns(UserWarning, match="'required'.* the column was left out"):
+    with pytest.warns(UserWarning, match=r"'required'.* the column was left out"):
         assert from_text(text(required=OTHER)) == EXPECTED
 
 

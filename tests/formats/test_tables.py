@@ -49,6 +49,7 @@ FORMS = {
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "UTF-16 with tabs": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "decomposed accents": CLEAN.replace("é", "e\u0301"),
+    "code fence": f"```csv\n{CLEAN}```\n",
     "decimal commas": GERMAN,
     "sep line": "sep=;\n" + GERMAN,
     "thousands points": GERMAN.replace("1200,5", "1.200,5 €").replace("1000", "1.000"),

@@ -192,6 +192,9 @@ def _fields(content: dict[str, Any], arguments: dict[str, str]) -> Fields:
     given = {arguments[key]: value for key, value in content.items()}
     if given["costs"] is None:
         raise InputError("costs: expected a list of numbers, not null")
+    for key in ("protected", "required"):
+        if isinstance(given.get(key), list):
+            given[key] = [int(e) if type(e) is float and e.is_integer() else e for e in given[key]]
     return Fields(**given | {key: _numbers(given.get(key)) for key in ARGUMENTS[:5]})
 
 

@@ -186,6 +186,8 @@ def decoded(data: bytes, encoding: str | None = None, expected: Sequence[str] = 
     text = text.removeprefix("\ufeff").removesuffix("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("```"):  # copied with its code fence
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text

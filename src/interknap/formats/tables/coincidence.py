@@ -23,7 +23,7 @@ _PER_MISFIT = 5
 _MIXED = 20
 """Likewise for a row with sums in some columns and means in others."""
 _FINER_DIGITS = 0.1
-"""The chance that an item has more decimals than the rows around it."""
+"""The chance that an item has finer digits than the rows around it."""
 
 
 class Match(NamedTuple):
@@ -43,7 +43,7 @@ class Coincidence:
 
     def match(self, row: int, members: Ints, any_kind: bool = False) -> Match | None:
         """How a row summarises `members`. A 0 in it fits anything."""
-        own, group = self.values[:, row], self.values[:, members]
+        own, group = self.values[:, row], self.values.take(members, axis=1)
         if len(members) < 2 or not own.any():
             return None
         weights = [np.ones(len(members))]
@@ -60,7 +60,10 @@ class Coincidence:
 
         steps = _steps(_sample(group))
         scales = np.minimum(self.spreads, 3 * np.ptp(group, axis=1))
-        rarity = _FINER_DIGITS if (places < np.minimum(steps, 1) / 1.5).any() else 1
+        # A few round numbers may be so by chance, but whole ones are not.
+        grid = steps if len(members) > 3 else np.minimum(steps, 1)
+        is_finer = _steps(np.column_stack([grid, own])) < grid / 1.5
+        rarity = _FINER_DIGITS if is_finer.any() else 1
         finest = np.where(mean_errors <= NOISE * sizes, steps / len(members), places)
         as_mean = np.where(is_mean, _share(np.minimum(finest, places), scales), 1)
         if (is_mean | (own == 0)).all():

@@ -110,7 +110,7 @@ def _likeliest(
     if len(positions) < 3:
         return None
     if len(positions) < len(is_item):
-        values, counts = values[:, positions], None if counts is None else counts[positions]
+        values, counts = values.take(positions, axis=1), None if counts is None else counts[positions]
     judge = Coincidence(values, counts)
 
     def have_hints(rows: list[int]) -> bool:
