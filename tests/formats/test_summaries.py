@@ -111,6 +111,30 @@ def test_doubt_is_refused_with_the_row_and_a_way_out():
         attempt([*named(ITEMS), ["Yhteensä", 220, 15, 23]])
 
 
+def test_the_means_of_groups_gathered_below_the_table():
+    items = named(ITEMS)
+    means = [
+        summary(label, items[at : at + 3], "rounded mean") for at, label in ((0, "X"), (3, "Y"))
+    ]
+    for extra in (means, [*means, summary("Z", items, "rounded mean")]):
+        assert attempt(items + extra)[0] == [item[0] for item in ITEMS]
+
+
+@pytest.mark.parametrize(
+    ("at", "rows", "message"),
+    [
+        (3, [["Zwischensumme", 155, 10, 13]], "row 5 is the sum of the 3 rows above"),
+        (6, [["Average", 37, 3, 3]], "row 8 is the mean of the rows above"),
+        (6, [["Total", 220, 15, 19], ["Largest", 60, 4, 5]], "below the total, in row 9"),
+        (1, [["Heavy Total", 60, 4, 5]], "row 3 repeats the row beside it"),
+    ],
+)
+def test_what_may_be_chance_is_kept_but_not_silently(at, rows, message):
+    profits, (said,) = attempt(named(ITEMS)[:at] + rows + named(ITEMS)[at:])
+    assert len(profits) == 7
+    assert message in said
+
+
 def test_a_bundle_of_two_items_is_kept_with_a_warning():
     items = named(random_items(random.Random(3), 10, 900))
     profits, (said,) = attempt([*items[:6], summary("Both", items[4:6], "sum"), *items[6:]])

@@ -45,7 +45,7 @@ def spelled_out(cells: str) -> str:
 
 def looks_numeric(cell: str) -> bool:
     """Whether a cell is meant as a number, though perhaps a faulty one."""
-    return bool(re.match(rf"[-−+(]?{_SIGN}[-−+(.,]?\d|#|(?i:inf(?:inity)?|[-–—∞])$", cell))
+    return bool(re.match(rf"[-−+(]?{_SIGN}[-−+(.,]?\d|#.|(?i:inf(?:inity)?|[-–—∞])$", cell))
 
 
 def _in_plain_forms(cells: str) -> str:

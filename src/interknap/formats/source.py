@@ -13,6 +13,7 @@ from typing import IO, Any, NamedTuple
 
 from interknap.errors import InputError
 from interknap.formats.code_pages import from_code_page
+from interknap.inputs.checks import brief
 from interknap.inputs.limits import ALWAYS_UNPACKED, MAX_BYTES, MAX_PACKING_RATIO
 
 FilePath = str | os.PathLike[str]
@@ -40,7 +41,7 @@ class Source(NamedTuple):
 
 def as_path(path: FilePath) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
-        raise InputError(f"path: expected the name of a file, not {path!r:.60}")
+        raise InputError(f"path: expected the name of a file, not {brief(path)}")
     return Path(os.path.expanduser(path))
 
 
@@ -68,7 +69,10 @@ def _path_of(stream: object) -> Path | None:
 
 def open_source(path: FilePath | IO[Any]) -> Source:
     """Read a file, an open one, or standard input for "-", and unpack it if it is packed."""
-    file = _path_of(path) if hasattr(path, "read") else None if path == "-" else as_path(path)
+    if hasattr(path, "read"):
+        file = _path_of(path)
+    else:
+        file = None if isinstance(path, str) and path == "-" else as_path(path)
     try:
         if hasattr(path, "read"):
             data = _read_open_file(path)

@@ -2,7 +2,7 @@
 
 A column fits by chance about as often as its step goes into its spread. Round numbers have a
 large step, and a column that follows from the earlier ones has no spread of its own, so neither
-counts for much. An item is as large as m others together about once in 2^m times.
+counts for much. An item is as large as m others together about once in 4^(m-1) times.
 """
 
 from collections.abc import Iterator
@@ -75,7 +75,7 @@ class Coincidence:
             sum_steps = _steps(np.column_stack([steps, own])) + 2 * sum_errors
             as_sum = _share(sum_steps, np.minimum(self.spreads, sizes))
             size = int(np.count_nonzero(group[is_sum], axis=1).max())
-            chance = float(as_sum[is_sum].prod()) * 0.5**size
+            chance = float(as_sum[is_sum].prod()) * 0.25 ** (size - 1)
             others = ~(is_sum | is_exact | (own == 0))
             if misfits := int((others & ~is_mean).sum()):
                 chance *= _PER_MISFIT ** min(misfits, 100)

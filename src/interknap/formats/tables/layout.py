@@ -12,7 +12,7 @@ from interknap.inputs.warning import warn
 
 _SAMPLE_ROWS = 50
 _SCALED_UNIT = re.compile(r"(?:1[ ,.']?|')000s?\W*[^\W\d].*|'000s?")
-_MISSING = re.compile(r"(?i)#.*|n\W?a\W?|nan|null|none|tbd|\?+")
+_MISSING = re.compile(r"(?i)#.+|n\W?a\W?|nan|null|none|tbd|\?+")
 
 
 def laid_out(table: Table, choice: Choice) -> tuple[Table, Sample, list[str]]:
@@ -37,6 +37,9 @@ def laid_out(table: Table, choice: Choice) -> tuple[Table, Sample, list[str]]:
         header = _joined(header, [cell.strip() for cell in second], choice)
         notes.append(f"Read as part of the header: {place}.")
         rows[filled.pop(0)] = []
+        first, *rest = rows[filled[0]]
+        if not any(rest) and not header[0]:  # pandas puts the index's name on a row of its own
+            header[0], rows[filled.pop(0)] = first.strip(), []
     columns = zip_longest(header, *(map(str.strip, rows[at]) for at in filled), fillvalue="")
     sample = [list(column[1:]) for column in columns]
     grid = table.grid._replace(rows=chain(rows, table.grid.rows))

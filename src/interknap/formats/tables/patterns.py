@@ -43,6 +43,7 @@ def findings(judge: Coincidence) -> Iterator[Finding]:
         for start in range(min(3, size - 2)):
             yield from search.after_each_group(start)
         yield from search.gathered_subtotals()
+        yield from search.gathered_means()
         yield from search.stray_sums()
     yield from _sorted_in(judge)
 
@@ -178,6 +179,30 @@ class _Search:
                 relation = f"one of {stop - end:,} rows that add up to all the rows {self.side}"
                 yield Finding(self.order[end:].tolist(), relation, chance, True)
 
+    def gathered_means(self) -> Iterator[Finding]:
+        """The means of consecutive groups, together at the end."""
+        size = len(self.order)
+        for end in range(size - 2, max(size - 1 - _EDGE_ROWS, 2 * size // 3 - 1), -1):
+            # The last row settles most tables at once, so the groups are taken from the back.
+            stop, matches = end, []
+            for at in range(size - 1, end - 1, -1):
+                starts = np.arange(max(stop - _LARGEST_GROUP, 0), stop - 1 if at > end else 1)
+                sums = self.before[:, stop, None] - self.before[:, starts]
+                starts = starts[_is_near_mean(self.values[:, at, None], sums, stop - starts).all(0)]
+                found = len(starts) and self.judge.match(
+                    self.order[at], self.order[starts[-1] : stop]
+                )
+                if not found or found.kind != "mean":
+                    break
+                matches.append(found._replace(chance=found.chance * (stop - starts[-1])))
+                stop = int(starts[-1])
+                if not stop and at > end:
+                    break
+            else:
+                chance = math.prod(map(_weighed, matches))
+                relation = f"the mean of a group of rows {self.side}"
+                yield Finding(self.order[end:].tolist(), relation, chance, True)
+
     def stray_sums(self) -> Iterator[Finding]:
         """Rows anywhere that are the sum of the rows just before them."""
         rising = self.before[(self.values >= 0).all(axis=1)].sum(axis=0)
@@ -212,9 +237,13 @@ def _equal(ours: Floats, theirs: Floats | float, noise: float = NOISE) -> Mask:
     return np.abs(ours - theirs) <= noise * np.abs(theirs)
 
 
+def _is_near_mean(rows: Floats, sums: Floats, sizes: Ints | int) -> Mask:
+    rounding = np.where(rows == np.rint(rows), 0.5, 0.05) + NOISE * np.abs(rows)
+    return np.abs(rows - sums / sizes) <= rounding
+
+
 def _may_summarise(rows: Floats, sums: Floats, sizes: Ints | int) -> Mask:
     """A quick test that lets through, among others, every row that is a sum or a mean."""
     is_sum = _equal(rows, sums, 2 * SHOWN_ROUNDED) & (rows != 0)
-    rounding = np.where(rows == np.rint(rows), 0.5, 0.05) + NOISE * np.abs(rows)
-    is_mean = np.abs(rows - sums / sizes) <= rounding
+    is_mean = _is_near_mean(rows, sums, sizes)
     return (is_sum | is_mean | (rows == 0)).all(axis=0) | (is_sum & (np.asarray(sizes) > 3)).any(0)

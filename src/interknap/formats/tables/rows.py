@@ -22,7 +22,7 @@ Rows = list[list[str]]
 _BLOCK_ROWS = 500
 """Few enough rows at a time that they stay in the cache and never wake the garbage collector."""
 _DIGIT = re.compile(r"\d")
-_RULE = re.compile(r"[-=:+_\s]*[-=_]{3}[-=:+_\s]*")
+_RULE = re.compile(r"[-=:+_\s]*[-=_]{2}[-=:+_\s]*")
 _NUMBER_SIGN = re.compile(r"#(?:[0-9]|[A-Z/0]+[!?]|N/A)")
 """The start of a name such as "#2 pencil", or a spreadsheet's error."""
 

@@ -21,6 +21,8 @@ _HINT = 0.01
 _NEVER = 1e20
 """A cost such as 1e30 would swallow the others in a sum."""
 _SECTIONS = 32
+_LEVELS = 3
+"""Leaving out some summaries may bring others to light."""
 _SOME_NAMES = 200
 _MOST_WARNINGS = 10
 ALL_ROWS = "--all-rows reads every row as an item"
@@ -73,8 +75,12 @@ def item_mask(
 
     # A hint that most rows share says nothing.
     hinted = {each.position for each in suspects if 3 * len(suspects) <= 2 * len(is_item)}
-    if found := _likeliest(values, counts, is_item, hinted, names):
+    for _ in range(_LEVELS):
+        if not (found := _likeliest(values, counts, is_item, hinted, names)):
+            break
         _settle(found, is_item, row_numbers, hinted.issuperset(found.rows))
+        if is_item[found.rows[0]]:
+            break
 
     if len(twins) > 1:
         is_item[twins] = False
@@ -92,11 +98,16 @@ def item_mask(
                 f"row {row_numbers[at]} is labelled {total.label!r:.40} but is not the sum of the "
                 f"rows above; it was {fate}"
             )
+    left_out = np.flatnonzero(~is_item)
+    if len(left_out) == 1 and 0 < len(below := row_numbers[left_out[0] + 1 :]) < min(
+        4, left_out[0]
+    ):
+        warn(f"what stands below the total, in {listed_rows(below)}, was read as items")
     return is_item
 
 
 def _is_notable(found: Finding) -> bool:
-    return found.chance < (_WARN if found.is_whole else _WARN_PARTIAL)
+    return found.chance < (_WARN if found.is_whole or found.is_firm else _WARN_PARTIAL)
 
 
 def _is_sure(found: Finding) -> bool:
@@ -110,7 +121,10 @@ def _likeliest(
     if len(positions) < 3:
         return None
     if len(positions) < len(is_item):
-        values, counts = values.take(positions, axis=1), None if counts is None else counts[positions]
+        values, counts = (
+            values.take(positions, axis=1),
+            None if counts is None else counts[positions],
+        )
     judge = Coincidence(values, counts)
 
     def have_hints(rows: list[int]) -> bool:
