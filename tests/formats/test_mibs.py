@@ -127,6 +127,22 @@ def test_the_aux_file_is_named_or_read_first(saved):
     assert read(path, aux=aux) == read(aux) == EXPECTED
 
 
+def test_several_budgets_in_the_layout_of_bobilib(saved):
+    text = TWO_LEVEL_MPS.replace(" L one", " L time\n L one").replace("RHS\n", "RHS\n rhs time 3\n")
+    text = text.replace(" x1 money", " x1 time 2\n x1 money")
+    aux = saved("a.dat-50.aux", NAME_AUX.replace("other name", "a.dat-50"))
+    path = saved("a.dat-50.mps.gz", gzip.compress(text.encode()))
+    assert read(path) == read(aux) == EXPECTED.replace(costs=[[7, 8], [2, 0]], budget=[9, 3])
+
+
+def test_pulp_may_maximise_only_the_followers_knapsack(saved):
+    saved("a.aux", INDEX_AUX)
+    with pytest.raises(InputError, match="maximising MPS file from PuLP"):
+        read(saved("a.mps", "*SENSE:Maximize\n" + TWO_LEVEL_MPS))
+    saved("a.aux", INTERDICTION_AUX)
+    assert read(saved("a.mps", "*SENSE:Maximize\n" + KNAPSACK_MPS.replace(" -", " "))) == EXPECTED
+
+
 def test_telling_variable_names_become_item_names(saved):
     saved("a.aux", INTERDICTION_AUX)
     path = saved("a.lp", KNAPSACK_LP.replace("y1", "gold").replace("y2", "tin"))

@@ -12,7 +12,7 @@ import pytest
 
 from interknap import Evaluation, InputError, Instance, read, write
 from interknap.formats.mibs import model
-from interknap.formats.results import save_result
+from interknap.formats.results import write_result
 from interknap.formats.saved_plans import read_plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")
@@ -33,12 +33,21 @@ TEXTS = {
         {"size": 1, "profits": [4], "leader weights": [1], "follower weights": [[6], [2]]}
         | {"leader budget": 2, "follower budget": [9, 3]}
     ),
+    "records.json": json.dumps(
+        {"items": [dict(name=f"n{k}", profit=k * k, cost=k, weight=9.5) for k in (1, 2, 3)]}
+        | {"budget": 2, "capacity": 9}
+    ),
+    "split.json": json.dumps(
+        {"columns": ["profit", "cost", "weight"], "index": ["a", "b"], "data": [[1, 2, 3]] * 2}
+    ),
+    "spaces.tsv": "name profit cost_a cost_b weight protected\nunit $ h h kg -\n"
+    "a 60 4 inf 5 no\nb 50 3 1 4 no\nc 45 3 - 4 yes\n#d 1 1 1 1 no\nTotal 155 10 1 13 no\n",
     "local.csv": "Title\n\nName;Profit (€);weight_a;weight_b;Cost\nx;1.200,5 €;1;2;3\n"
     '"y";7;1 000;0,5;1\nz;1;1;1;1\nTotal;1.208,5;;3,5;5\nA note\n',
 }
 PIECES = [
     *b"-1 0 1e999999999 1e-999 9e299 1e-300 1000000000000 nan inf . , ; \" ' [ ] { } [] {}".split(),
-    *b"null true Total cnt 1,234 1.234 % $ \\ # @VARSBEGIN @NAME IB LC IC".split(),
+    *b"null true (1) - Total cnt 1,234 1.234 % $ \\ # @VARSBEGIN @NAME IB LC IC".split(),
     *(b"0.1234567891234567", b"0.50000000000000001"),
     *(b"9" * 19, b"9" * 99, b"9" * 5000, b"", b" ", b"\n", b"\t", b"\0", b"\xff", b"\xc2\xb2"),
 ]
@@ -83,7 +92,9 @@ def test_text_formats(saved, tmp_path, name, shares):
     path = saved(name, TEXTS[name]) if name in TEXTS else tmp_path / name
     if name not in TEXTS:
         write(INSTANCE, path)
-    limits = dict(budget="30%", capacity="45%") if shares or name.endswith("sv") else {}
+    limits = (
+        dict(budget="30%", capacity="45%") if shares or name.endswith(("sv", "split.json")) else {}
+    )
     assert outcomes(path, lambda: read(path, **limits)) <= {Instance, InputError}
 
 
@@ -134,5 +145,5 @@ def test_models(tmp_path, name):
 def test_plans(tmp_path, name):
     path, figures = tmp_path / name, dict(value=4, packed_profit=4, value_is_exact=True)
     plan = Evaluation(interdicted=(1, 2), packed=(0,), names=INSTANCE.names, **figures)
-    save_result(INSTANCE, plan, path)
+    write_result(INSTANCE, plan, path)
     assert outcomes(path, lambda: read_plan(path, INSTANCE)) == {list, InputError}

@@ -194,6 +194,11 @@ def test_a_folder_gives_its_instances_without_their_companions(saved, tmp_path):
     assert [path.name for path in files_of(tmp_path / "b.mps.gz")] == ["b.mps.gz", "b.txt"]
 
 
-def test_reading_needs_no_numba(saved):
-    code = "import sys, interknap; interknap.read(sys.argv[1]); sys.exit('numba' in sys.modules)"
+def test_reading_a_ki_file_loads_nothing_that_it_does_not_need(saved):
+    code = (
+        "import sys, numpy; before = set(sys.modules)\n"
+        "import interknap; interknap.read(sys.argv[1])\n"
+        "heavy = {'numba', 'subprocess', 'tempfile', 'zipfile', 'hashlib', 'json', 'logging'}\n"
+        "sys.exit(' '.join(heavy.intersection(sys.modules) - before) or 0)"
+    )
     assert subprocess.run([sys.executable, "-c", code, saved("a.ki", KI)]).returncode == 0

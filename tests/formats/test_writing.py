@@ -7,8 +7,19 @@ from fractions import Fraction
 import openpyxl
 import pytest
 
-from interknap import Evaluation, InputError, Instance, read, solve, write
-from interknap.formats.results import save_result, save_sweep
+from interknap import (
+    Evaluation,
+    InputError,
+    Instance,
+    cheapest,
+    fortify,
+    importance,
+    read,
+    solve,
+    sweep,
+    write,
+)
+from interknap.formats.results import save_sweep, write_result
 from interknap.formats.safe_text import from_spreadsheet, spreadsheet_safe
 from interknap.formats.saved_plans import read_plan
 from interknap.formats.writing import atomic_file, check_target
@@ -106,7 +117,7 @@ def saved_plan(path, names, counts=None, interdicted=(0, 2)):
     instance = Instance(**PLAIN, names=names, counts=counts)
     figures = dict(value=3, packed_profit=3, value_is_exact=True)
     plan = Evaluation(interdicted=interdicted, packed=(1,), names=instance.names, **figures)
-    save_result(instance, plan, path)
+    write_result(instance, plan, path)
     return instance
 
 
@@ -166,3 +177,22 @@ def test_a_sweep_is_saved_with_one_row_per_budget(tmp_path):
     assert [(row["budget"], row["value"]) for row in rows] == [("0", "13"), ("8", "0")]
     assert rows[1]["interdicted"].startswith("'=1+1, ")
     assert openpyxl.load_workbook(tmp_path / "a.xlsx")["Sweep"]["B2"].value == 13
+
+
+def test_the_answers_to_questions_are_saved_too(tmp_path):
+    instance, path = Instance(**PLAIN, names=list("abcd")), tmp_path / "a.csv"
+
+    def column(answer, header):
+        write_result(instance, answer, path)
+        return [row[header] for row in csv.DictReader(path.read_text().splitlines())]
+
+    held = fortify(instance, 1)
+    assert column(held, "protected") == ["yes" if at in held.protected else "no" for at in range(4)]
+    roles = importance(instance)
+    assert column(roles, "role") == [entry.role for entry in roles]
+    assert column(sweep(instance, [0, 8]), "value") == ["13", "0"]
+    least = cheapest(instance, 9)
+    write_result(instance, least, tmp_path / "a.json")
+    assert read_plan(tmp_path / "a.json", instance) == list(least.interdicted)
+    with pytest.raises(InputError, match="expected a result"):
+        write_result(instance, [1], path)

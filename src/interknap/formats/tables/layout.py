@@ -67,7 +67,7 @@ def _row_names(header: list[str], rows: list[list[str]], choice: Choice) -> str 
 def _is_second_header(header: list[str], row: list[str], choice: Choice) -> bool:
     found = candidates(header, choice)
     numeric = [at for role in ("profit", "count", *RESOURCES) for at in found[role]]
-    cells = [cell for at in numeric if at < len(row) and (cell := row[at].strip()) not in ("", "-")]
+    cells = [cell for at in numeric if at < len(row) and (cell := row[at].strip(" :=-"))]
     if not cells or any(map(_MISSING.fullmatch, cells)) or row[0].startswith(COMMENT_SIGNS):
         return False
     return not any(looks_numeric(cell) and not _SCALED_UNIT.fullmatch(cell) for cell in cells)

@@ -103,15 +103,16 @@ def _part_of(archive: ZipFile, book: bytes, title: str) -> str:
 
 def _check_area(data: bytes) -> None:
     """The values come as a full rectangle, which one stray cell can make huge."""
-    if cells := _FILLED_CELL.findall(data):
-        columns = {letters for letters, _ in cells}
-        width = 1 + max(_column_of(letters.decode()) for letters in columns)
-        height = max(int(number) for _, number in cells)
-        if height > MAX_ROWS or width * height > _MAX_AREA:
-            raise InputError(
-                f"a sheet spans {height:,} rows and {width:,} columns, which is over the limit of "
-                f"{MAX_ROWS:,} rows or {_MAX_AREA:,} cells; delete any stray cell"
-            )
+    columns, height = {b"A"}, 0
+    for cell in _FILLED_CELL.finditer(data):
+        columns.add(cell[1])
+        height = max(height, int(cell[2]))
+    width = 1 + max(_column_of(letters.decode()) for letters in columns)
+    if height > MAX_ROWS or width * height > _MAX_AREA:
+        raise InputError(
+            f"a sheet spans {height:,} rows and {width:,} columns, which is over the limit of "
+            f"{MAX_ROWS:,} rows or {_MAX_AREA:,} cells; delete any stray cell"
+        )
 
 
 def _numbered_rows(data: bytes) -> Iterator[tuple[int, ElementTree.Element]]:
