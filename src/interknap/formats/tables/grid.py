@@ -29,9 +29,9 @@ def cell_text(value: object) -> str:
     """A cell of a workbook, a frame or a JSON record."""
     if isinstance(value, float):
         if value.is_integer() and abs(value) < 1e16:
-            return str(int(value))
+            return Numeric(int(value))
         return Numeric(float(value)) if value == value else ""
-    if isinstance(value, Decimal):
+    if type(value) is int or isinstance(value, Decimal):
         return Numeric(value)
     return "" if value is None else str(value)
 

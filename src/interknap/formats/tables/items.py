@@ -11,7 +11,7 @@ from interknap.errors import InputError
 from interknap.formats.amounts import Wish
 from interknap.formats.fields import Fields, Settings
 from interknap.formats.local_numbers import Notation, spelled_out
-from interknap.formats.numerals import Place, joined
+from interknap.formats.numerals import Place, joined, numbers_from
 from interknap.formats.single_floats import without_float32_error
 from interknap.formats.tables.columns import (
     Columns,
@@ -22,7 +22,7 @@ from interknap.formats.tables.columns import (
     instance_column,
     no_header,
 )
-from interknap.formats.tables.grid import UNWORKED, Grid, Table, find_table, without_mark
+from interknap.formats.tables.grid import UNWORKED, Grid, Numeric, Table, find_table, without_mark
 from interknap.formats.tables.header import checked_choice, header_score, unit_of
 from interknap.formats.tables.labels import clean_name
 from interknap.formats.tables.layout import laid_out
@@ -81,22 +81,8 @@ class _ItemReader:
 
     def _add(self, rows: Rows, numbers: Ints) -> None:
         check_size(self.sifter.size, len(self.columns.weights))
-        block = _Block(numbers, [])
-        for at in self.columns.numeric:
-            cells: Sequence[str] = list(map(itemgetter(at), rows))
-            if self.table.grid.delimiter is None:
-                cells = list(map(without_mark, cells))
-            text = "\n".join(map(str.strip, cells))
-            if text.count("\n") >= len(cells):
-                text = "\n".join(cell.strip().replace("\n", "\\n") for cell in cells)
-            text = spelled_out(text)
-            try:
-                self.notation.study(text, self.table.header[at], self._place(numbers, at))
-            except InputError:
-                self._explain(rows, numbers, at)
-                raise
-            block.cells.append(text)
-        self.blocks.append(block)
+        texts = [self._studied(rows, numbers, at) for at in self.columns.numeric]
+        self.blocks.append(_Block(numbers, texts))
         for at, words in self.words.items():
             words += map(itemgetter(at), rows)
         if self.columns.name is not None:
@@ -106,6 +92,24 @@ class _ItemReader:
                 cleaned = ("" if name == UNWORKED else clean_name(name) for name in names)
                 names = [name or f"row {row}" for name, row in zip(cleaned, numbers, strict=True)]
             self.names += names
+
+    def _studied(self, rows: Rows, numbers: Ints, column: int) -> str:
+        """A column's cells, one to a line: `Numeric` if they all are."""
+        cells: Sequence[str] = list(map(itemgetter(column), rows))
+        if self.table.grid.delimiter is None:
+            if set(map(type, cells)) == {Numeric}:
+                return Numeric("\n".join(cells))
+            cells = list(map(without_mark, cells))
+        text = "\n".join(map(str.strip, cells))
+        if text.count("\n") >= len(cells):
+            text = "\n".join(cell.strip().replace("\n", "\\n") for cell in cells)
+        text = spelled_out(text)
+        try:
+            self.notation.study(text, self.table.header[column], self._place(numbers, column))
+        except InputError:
+            self._explain(rows, numbers, column)
+            raise
+        return text
 
     def _explain(self, rows: Rows, numbers: Ints, column: int) -> None:
         """Raise a better error than "not a number", if there is one."""
@@ -172,12 +176,14 @@ class _ItemReader:
     def _numbers(self, index: int, mark: str | None) -> Row:
         column = self.columns.numeric[index]
         allowed = dict(negative=index == 0, infinite=0 < index <= len(self.columns.costs))
-        return joined(
-            [
-                self.notation.numbers(cells[index], mark, self._place(numbers, column), **allowed)
-                for numbers, cells in self.blocks
-            ]
-        )
+
+        def parsed(block: _Block) -> Row:
+            text, place = block.cells[index], self._place(block.row_numbers, column)
+            if type(text) is Numeric:
+                return numbers_from(text, place, **allowed)
+            return self.notation.numbers(text, mark, place, **allowed)
+
+        return joined(list(map(parsed, self.blocks)))
 
     def _counts(self, counts: Row, column: int) -> Row:
         if counts.dtype != np.int64 and len(broken := np.flatnonzero(counts.astype(float) % 1)):
