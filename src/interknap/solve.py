@@ -109,7 +109,7 @@ def solve_with_bound(
         form,
         options,
         start,
-        known_bound and math.ceil(known_bound / unit),
+        math.ceil(known_bound / unit) if known_bound else 0,
         stop_value=stop_value,
         stop_bound=stop_bound,
         lean=lean,

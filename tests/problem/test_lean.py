@@ -1,12 +1,17 @@
 import naive
 import numpy as np
 import pytest
+from fated_instances import expanded, fated_instances
+from hypothesis import assume, given, settings
 from interdictions import random_problems
 from problems import as_lists
 
-from interknap import Instance, evaluate, generate, solve
+from interknap import Instance, Status, evaluate, generate, solve
 from interknap.problem import lean
+from interknap.problem.finishing import finished
 from interknap.problem.follower import quick_response, respond
+from interknap.problem.presolve import presolve
+from interknap.problem.progress import Progress
 from interknap.runtime.clock import Clock
 
 
@@ -41,6 +46,26 @@ def test_the_swaps_allow_for_a_packing_that_is_not_the_best():
         for item in items - set(lean.doubtful_items(problem, plan, response)):
             best = naive.best_response(profits, weights, capacities, items - {item})
             assert best > response.ceiling
+
+
+@settings(max_examples=200)
+@given(fated_instances())
+def test_any_full_plan_under_any_budgets_is_made_lean(fields):
+    (profits, weights, costs, budgets, capacities, _, required), owners = expanded(fields)
+    assume(naive.fits(costs, budgets, required))
+    form = Instance(**fields).integers
+    presolved = presolve(form)
+    plan = np.zeros(presolved.problem.size, np.bool_)
+    plan[list(max(naive.plans(*as_lists(presolved.problem)[2:4]), key=len))] = True
+    progress = Progress(plan, respond(presolved.problem, plan, Clock()))
+    outcome = finished(form, presolved, progress, Status.APPROXIMATE, "exact", None, lean=True)
+
+    left = outcome.interdicted
+    kept = {copy for copy, item in enumerate(owners) if copy - owners.index(item) < left[item]}
+    assert naive.best_response(profits, weights, capacities, kept) == outcome.ceiling
+    for copy in kept - set(required):
+        without = naive.best_response(profits, weights, capacities, kept - {copy})
+        assert without > outcome.ceiling or not any(row[copy] for row in costs)
 
 
 def test_a_plan_that_gains_nothing_is_empty():

@@ -8,12 +8,15 @@ from interknap.inputs.integer_form import MAX_TOTAL, IntegerForm
 from interknap.problem.binding import binding_rows
 from interknap.runtime.arrays import Ints
 
+# A blocked item costs up to so many budgets, so that bounds gain little by taking a part of it.
+_BLOCKING_FACTOR = 256
+
 
 def with_plain_budgets(form: IntegerForm) -> IntegerForm:
     """A form with no fates and only budgets that matter, in which the same plans are possible.
 
     Required items are paid for, and lose their profit. An item that is protected, or too dear for
-    some budget, costs just over each budget that is left.
+    some budget, costs more than each budget that is left.
     """
     profits, rows, budgets = form.profits, form.cost_rows, np.array(form.budgets, np.int64)
     if form.required is not None:
@@ -33,12 +36,13 @@ def with_plain_budgets(form: IntegerForm) -> IntegerForm:
     blocked_copies = int(form.copies_of(blocked).sum())
     new_rows, new_budgets, barred = [], [], not blocked_copies
     for at in kept:
-        # Without a common factor, "just over the budget" spoils none that a proof could use.
+        # Divide the common factor out first, since the cost of a blocked item would hide it.
         factor = _common_factor(rows[at])
         row, total = rows[at] // factor, totals.item(at) // factor
         budget = min(budgets.item(at) // factor, total)
-        if total + blocked_copies * (budget + 1) < MAX_TOTAL:
-            row[blocked], barred = budget + 1, True
+        dearest = (MAX_TOTAL - 1 - total) // max(blocked_copies, 1)
+        if dearest > budget:
+            row[blocked], barred = min(dearest, _BLOCKING_FACTOR * (budget + 1)), True
         new_rows.append(row)
         new_budgets.append(budget)
     if not barred:  # every row would overflow, so a budget of nothing bars them
