@@ -10,7 +10,15 @@ from typing import Any, NoReturn
 import numpy as np
 
 from interknap.errors import InputError
-from interknap.inputs.checks import Number, Row, checked_number, checked_row, exact
+from interknap.inputs.checks import (
+    Number,
+    Row,
+    checked_number,
+    checked_row,
+    comparable,
+    exact,
+    same_numbers,
+)
 from interknap.inputs.costs import CostScale, cost_of_plan, infinite_costs, interdictable_totals
 from interknap.inputs.fields import (
     FOLLOWER,
@@ -26,6 +34,7 @@ from interknap.inputs.fields import (
 )
 from interknap.inputs.integer_form import IntegerForm
 from interknap.inputs.labels import Axis, Labels, aligned_arguments, has_labels
+from interknap.inputs.masks import mask_of, positions_of, union
 from interknap.inputs.old_pickles import allow_old_pickles
 from interknap.inputs.plans import Plan, checked_mask, item_label, overspending
 from interknap.inputs.scaling import scaled_profits, scaled_weights
@@ -122,7 +131,7 @@ class Instance:
             names = one_per_item(checked_names(names, "names"), "names", size)
         marked = checked_mask(given["protected"], "protected", size, names, counts)
         costs = list(cost_rows.values())
-        never = _union(marked, infinite_costs(costs))
+        never = union(marked, infinite_costs(costs))
 
         flat = "weights" in rows
         self.__dict__.update(
@@ -166,12 +175,12 @@ class Instance:
     @property
     def protected(self) -> tuple[int, ...]:
         """Sorted positions, with those whose cost is `inf`."""
-        return _positions(self.integers.protected)
+        return positions_of(self.integers.protected)
 
     @property
     def required(self) -> tuple[int, ...]:
         """Sorted positions."""
-        return _positions(self.integers.required)
+        return positions_of(self.integers.required)
 
     def with_budget(self, budget: Any) -> Instance:
         """The same items and capacities under another budget, or one for each row of costs."""
@@ -251,14 +260,14 @@ class Instance:
         return (
             self._summary() == other._summary()
             and self.names == other.names
-            and all(map(_same_numbers, self._rows(), other._rows()))
+            and all(map(same_numbers, self._rows(), other._rows()))
         )
 
     def __hash__(self) -> int:
         return hash((self._summary(), *map(exact, self.profits[:32].tolist())))
 
     def _summary(self) -> tuple[object, ...]:
-        limits = [tuple(map(_meant, each)) for each in (budgets_of(self), capacities_of(self))]
+        limits = [tuple(map(comparable, each)) for each in (budgets_of(self), capacities_of(self))]
         names = self.capacity_names, self.budget_names
         return len(self), *names, *limits, self.protected, self.required
 
@@ -275,7 +284,7 @@ class Instance:
     def __getstate__(self) -> dict[str, Any]:
         """Only the public arguments, so that a pickle outlives any private name."""
         arguments = {key: getattr(self, key) for key in _ARGUMENTS}
-        return arguments | {"protected": _positions(self._marked)}
+        return arguments | {"protected": positions_of(self._marked)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         with unwarned():
@@ -329,12 +338,12 @@ def with_fates(
 
     Raises `InputError` if no plan meets the demands.
     """
-    form, shielded = instance.integers, _mask(protect, len(instance))
+    form, shielded = instance.integers, mask_of(protect, len(instance))
     form = form._replace(
-        protected=_union(form.protected, shielded),
-        required=_union(form.required, _mask(require, len(instance))),
+        protected=union(form.protected, shielded),
+        required=union(form.required, mask_of(require, len(instance))),
     )
-    return instance._variant(form, _marked=_union(instance._marked, shielded))
+    return instance._variant(form, _marked=union(instance._marked, shielded))
 
 
 def with_most_items(instance: Instance, most: Any) -> Instance:
@@ -357,22 +366,6 @@ def _affords(instance: Instance, at: int, budget: Number, copies: Ints) -> bool:
     return budget != math.inf and cost_of_plan(cost_rows_of(instance)[at], copies) <= exact(budget)
 
 
-def _mask(positions: Sequence[int], size: int) -> Mask | None:
-    if not len(positions):
-        return None
-    mask = np.zeros(size, np.bool_)
-    mask[list(positions)] = True
-    return mask
-
-
-def _positions(mask: Mask | None) -> tuple[int, ...]:
-    return () if mask is None else tuple(mask.nonzero()[0].tolist())
-
-
-def _union(some: Mask | None, others: Mask | None) -> Mask | None:
-    return others if some is None else some if others is None else some | others
-
-
 def _as_table(rows: Sequence[Ints]) -> Ints:
     return rows[0][None] if len(rows) == 1 else np.stack(rows)
 
@@ -381,14 +374,3 @@ def _shown(limits: Number | tuple[Number, ...]) -> str:
     if not isinstance(limits, tuple):
         return str(limits)
     return f"({', '.join([*map(str, limits[:4]), *['...'] * (len(limits) > 4)])})"
-
-
-def _meant(number: Number) -> Fraction | float:
-    return math.inf if number == math.inf else exact(number)
-
-
-def _same_numbers(ours: Row, theirs: Row) -> bool:
-    if ours.dtype == theirs.dtype != object:
-        return np.array_equal(ours, theirs)
-    pairs = zip(ours.tolist(), theirs.tolist(), strict=True)
-    return all(_meant(mine) == _meant(other) for mine, other in pairs)

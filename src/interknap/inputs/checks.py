@@ -35,6 +35,17 @@ def exact(number: Number) -> Fraction:
     return Fraction(Decimal(str(number))) if isinstance(number, float) else Fraction(number)
 
 
+def comparable(number: Number) -> Fraction | float:
+    return math.inf if number == math.inf else exact(number)
+
+
+def same_numbers(ours: Row, theirs: Row) -> bool:
+    if ours.dtype == theirs.dtype != object:
+        return np.array_equal(ours, theirs)
+    pairs = zip(ours.tolist(), theirs.tolist(), strict=True)
+    return all(comparable(mine) == comparable(other) for mine, other in pairs)
+
+
 def brief(value: object) -> str:
     """A short form of any value, with control characters escaped, for a message."""
     if isinstance(value, np.generic):
