@@ -135,6 +135,18 @@ def test_what_may_be_chance_is_kept_but_not_silently(at, rows, message):
     assert message in said
 
 
+def test_subtotals_of_numbers_that_are_shown_rounded():
+    full = named(np.random.default_rng(0).uniform(100, 900, (12, 3)).tolist())
+    rows = laid_out(full, [5, 3, 4], "sum", "below", "bottom", "razom")
+
+    def shown(digits):
+        return [[name, *(f"{float(x):.{digits}f}" for x in numbers)] for name, *numbers in rows]
+
+    assert attempt(shown(2))[0] == [round(item[1], 2) for item in full]
+    with pytest.raises(InputError, match="row 7 is the sum of the 5 rows above"):
+        attempt(shown(0))
+
+
 def test_a_bundle_of_two_items_is_kept_with_a_warning():
     items = named(random_items(random.Random(3), 10, 900))
     profits, (said,) = attempt([*items[:6], summary("Both", items[4:6], "sum"), *items[6:]])

@@ -2,7 +2,8 @@
 
 A column fits by chance about as often as its step goes into its spread. Round numbers have a
 large step, and a column that follows from the earlier ones has no spread of its own, so neither
-counts for much. An item is as large as m others together about once in 4^(m-1) times.
+counts for much. An item is as large as m others together about once in 4^(m-1) times, and
+more often if one column decides.
 """
 
 from collections.abc import Iterator
@@ -29,9 +30,14 @@ _FINER_DIGITS = 0.1
 class Match(NamedTuple):
     kind: str
     chance: float
-    is_clean: bool = True
-    """Every column fits, and no sum is off."""
+    misfits: int = 0
+    is_off: bool = False
+    """A sum of whole numbers is slightly off, which rounding may explain, or a design."""
     exact_columns: int = 0
+
+    @property
+    def is_clean(self) -> bool:
+        return not (self.misfits or self.is_off)
 
 
 class Coincidence:
@@ -75,15 +81,16 @@ class Coincidence:
             sum_steps = _steps(np.column_stack([steps, own])) + 2 * sum_errors
             as_sum = _share(sum_steps, np.minimum(self.spreads, sizes))
             size = int(np.count_nonzero(group[is_sum], axis=1).max())
-            chance = float(as_sum[is_sum].prod()) * 0.25 ** (size - 1)
+            per_item = 0.25 if np.count_nonzero(self.spreads[is_sum]) > 1 else 0.45
+            chance = float(as_sum[is_sum].prod()) * per_item ** (size - 1)
             others = ~(is_sum | is_exact | (own == 0))
             if misfits := int((others & ~is_mean).sum()):
                 chance *= _PER_MISFIT ** min(misfits, 100)
             if (others & is_mean).any():
                 chance *= _MIXED * rarity * float(as_mean[others].prod())
             if not misfits or (size > 2 and not any_kind):
-                is_clean = not misfits and bool(is_exact[is_sum].all())
-                return Match("sum", chance, is_clean, int((is_exact & is_sum).sum()))
+                is_off = bool((is_sum & ~is_exact & (places == 1)).any())
+                return Match("sum", chance, misfits, is_off, int((is_exact & is_sum).sum()))
         for kind, target in _other_statistics(group) if any_kind else ():
             if _rounds_to(np.abs(target - own), own, places).all():
                 ties = group == own[:, None]

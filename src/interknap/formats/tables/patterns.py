@@ -74,7 +74,7 @@ class _Search:
         matches: list[Match] = []
         for row in rows.tolist():
             match = self.judge.match(row, items, any_kind=True)
-            if not match or (len(rows) > 1 and not match.is_clean):
+            if not match or (len(rows) > 1 and match.misfits):
                 return None
             if match.chance > 1e-4 and any(match.kind == other.kind for other in matches):
                 return None
@@ -93,7 +93,9 @@ class _Search:
             rows = self.order[end:]
             if matches := self._all_match(rows, self.order[:end]):
                 first = matches[0]
-                is_firm = first.is_clean or first.exact_columns > 1
+                is_firm = first.is_clean or (first.exact_columns > 1 and end > 3)
+                # The least item of a sorted table may well be a minimum, or equal the count.
+                is_firm = is_firm and any(match.kind in _RARITY for match in matches)
                 relation = self._relation(first.kind if first.is_clean else "sum, or nearly,")
                 chance = 2 * len(rows) * _together(matches) * (1 if first.is_clean else 2)
                 yield Finding(rows.tolist(), relation, chance, True, is_firm, first.is_clean)
@@ -102,12 +104,13 @@ class _Search:
         """Groups from `start` on, each followed by its summaries, and then grand totals."""
         is_item = np.zeros(len(self.order), np.bool_)
         rows: list[int] = []
+        is_exact = True
         openings, chance, relation, largest = [start], 2.0, "", 0
         while chance < _HOPELESS and (group := self._next_group(openings[-1])):
             end, match = group
             size = end - openings[-1]
             is_item[openings[-1] : end] = True
-            chance *= match.chance
+            chance, is_exact = chance * match.chance, is_exact and not match.is_off
             if size > largest:
                 rows.insert(0, end)
                 largest, relation = size, self._relation(match.kind, size)
@@ -122,9 +125,11 @@ class _Search:
         rest = np.concatenate([self.order[:start], self.order[openings[-1] :]])
         found = self.order[rows].tolist()
         matches = self._all_match(rest, self.order[is_item]) if len(rest) <= _EDGE_ROWS else None
-        if matches is not None and all(match.is_clean and match.chance < 0.1 for match in matches):
+        if matches is not None and all(
+            not match.misfits and match.chance < 0.1 for match in matches
+        ):
             chance *= _together(matches)
-            yield Finding([*found, *rest.tolist()], relation, chance, True)
+            yield Finding([*found, *rest.tolist()], relation, chance, True, is_exact=is_exact)
         else:
             # In a sorted table, many a row is near the mean of those before it.
             chance *= 3 if "sum" in relation else 1000
@@ -143,7 +148,7 @@ class _Search:
             sums = self.before[:, ends] - self.before[:, start, None]
             for end in ends[_may_summarise(self.values[:, ends], sums, ends - start)][:_TRIES]:
                 match = self.judge.match(self.order[end], self.order[start:end])
-                if match and match.is_clean:
+                if match and not match.misfits:
                     tries = 4 if match.kind == "sum" else (end - start) / 2
                     options.append((int(end), match._replace(chance=tries * _weighed(match))))
                     if options[-1][1].chance < 0.1:
@@ -159,7 +164,7 @@ class _Search:
             sums = self.values[:, places].sum(axis=1, keepdims=True)
             if _may_summarise(self.values[:, at, None], sums, len(places))[0]:
                 match = self.judge.match(self.order[at], self.order[places])
-                if match and match.is_clean and _weighed(match) < 0.02:
+                if match and not match.misfits and _weighed(match) < 0.02:
                     return match
         return None
 
