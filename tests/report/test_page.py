@@ -172,6 +172,11 @@ def test_limits_of_infinity_get_a_page(page_of):
     assert "(no limit)" in page_of(free, solve(free))
 
 
+def test_costs_too_large_to_sweep_get_a_page(page_of):
+    dear = GOODS.replace(costs=[2, 4 * 10**18, 4 * 10**18 + 1])
+    assert featured_row(page_of(dear, solve(dear)))[:2] == ["2", "5"]
+
+
 def test_labels_do_not_overlap():
     made = generate("uncorrelated", 60, seed=1)
     instance = made.replace(names=[f"goods number {number}" for number in range(60)])

@@ -98,11 +98,12 @@ def context_curve(
     with unwarned():
         instance = instance.with_budget(result.budget)
     row = varied_row(instance, None)
-    budgets = [
-        budget
-        for budget in even_budgets(instance, steps, row)
-        if key_of(budget) != key_of(result.budget) and is_chain([budget, result.budget])
-    ]
+    try:
+        even = even_budgets(instance, steps, row)
+    except InputError:  # all costs together are too large to solve with, but the page is still due
+        even = []
+    own = key_of(result.budget)
+    budgets = [budget for budget in even if key_of(budget) != own and is_chain([budget, own])]
     entries = budgets if row is None else [budget for (budget,) in budgets]
     return sweep(instance, entries, on_result=on_result, **(options | quick))
 
