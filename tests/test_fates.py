@@ -24,11 +24,12 @@ TWO = SMALL.replace(costs=[[2, 1, 1], [1, 3, 1]], budget=[2, 3], budget_names=["
 
 
 @settings(max_examples=250)
-@given(fated_instances(most_budgets=1), st.sampled_from(["exact", "exact", "relaxation", "fptas"]))
+@given(fated_instances(most_budgets=4), st.sampled_from(["exact", "exact", "relaxation", "fptas"]))
 def test_every_method_respects_the_fates_and_exact_is_lean(fields, method):
     lists, owners = expanded(fields)
     profits, weights, costs, budgets, capacities, protected, required = lists
     assume(naive.fits(costs, budgets, required))
+    assume(method != "fptas" or len(budgets) == 1)
     instance = Instance(**fields)
     result, optimum = solve(instance, method=method, threads=1), naive.optimum(*lists)
 

@@ -16,7 +16,7 @@ def solve_relaxation(problem: Problem, progress: Progress, *, effort: int | None
     The bound is below the value only if a leader's knapsack ran out of memory, or out of `effort`,
     which limits each knapsack of one capacity and shrinks whenever it proves too little.
     """
-    if problem.dimensions == 1:
+    if problem.is_plain:
         return solve_one_capacity(problem, progress, effort)
     from interknap.relaxation import several
 

@@ -1,5 +1,4 @@
 import csv
-from concurrent.futures import ThreadPoolExecutor
 from itertools import islice, product
 
 import naive
@@ -9,16 +8,18 @@ from problems import as_lists, blank_progress, make_problem
 from several_cases import SHAPES, random_problem, small_problems
 
 import interknap
-from interknap.exact import several
-from interknap.exact.several import search, solve_several
+from interknap.exact.schedule import several
+from interknap.exact.schedule.several import solve_several
+from interknap.exact.several import cuts
+from interknap.exact.several.cuts import Search
 from interknap.exact.several.game import Game
 from interknap.exact.several.mixture import mix_packings
-from interknap.exact.several.plans import improve_plans
-from interknap.exact.several.search import Search
+from interknap.exact.several.plans import shake_plans
 from interknap.problem.follower import respond
 from interknap.problem.progress import OutOfMemory
 from interknap.relaxation import solve_relaxation
 from interknap.runtime.clock import Clock, OutOfTime
+from interknap.runtime.turns import Crew
 
 
 def solved(problem, **limits):
@@ -30,7 +31,7 @@ def solved(problem, **limits):
 
 def check_best(problem, progress):
     plan, (packed, profit, ceiling) = progress.best
-    assert problem.costs[plan].sum() <= problem.budget
+    assert (problem.cost_rows @ plan <= problem.budgets).all()
     assert not (plan & packed).any() and (problem.weights @ packed <= problem.capacities).all()
     assert problem.profits @ packed == profit <= respond(problem, plan, Clock()).profit <= ceiling
 
@@ -45,12 +46,12 @@ def test_agrees_with_brute_force(shape):
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_tree_alone_finds_the_optimum(shape, threads, monkeypatch):
-    monkeypatch.setattr(search, "_SLICE", 1)
-    monkeypatch.setattr(search, "_MOST_ROWS", 3 if threads > 1 else 64)
-    with ThreadPoolExecutor(2) as pool:
+    monkeypatch.setattr(cuts, "_SLICE", 1)
+    monkeypatch.setattr(cuts, "_MOST_ROWS", 3 if threads > 1 else 64)
+    with Crew(threads, Clock()) as crew:
         for problem in small_problems(shape, 20, most_items=11, first_seed=100):
             progress = blank_progress(problem, threads=threads)
-            list(Search(Game(problem, progress), progress.value).run(np.inf, pool))
+            list(Search(Game(problem, progress), progress.value).run(np.inf, crew))
             assert progress.value == naive.optimum(*as_lists(problem))
             check_best(problem, progress)
 
@@ -68,7 +69,7 @@ def test_the_mixture_is_a_bound(shape):
 def test_the_plan_search_reaches_the_optimum():
     problem = random_problem(4, 30, 3)
     progress = blank_progress(problem)
-    list(islice(improve_plans(Game(problem, progress)), 150))
+    list(islice(shake_plans(Game(problem, progress)), 150))
     check_best(problem, progress)
     assert progress.value == solved(problem).value
 
@@ -83,8 +84,7 @@ def test_all_strands_together_agree_with_the_tree(shape, monkeypatch):
         assert progress.lower_bound == progress.value == optimum
 
 
-def test_threads_change_no_value_and_one_thread_repeats_its_plan(monkeypatch):
-    monkeypatch.setattr(several, "_OPENING", 1_000_000)
+def test_threads_change_no_value_and_one_thread_repeats_its_plan():
     problem = random_problem(7, 40, 3)
     first, second, shared = (solved(problem, threads=threads) for threads in (1, 1, 2))
     assert (first.plan == second.plan).all()
@@ -137,11 +137,12 @@ def test_limits_leave_a_plan_and_a_bound(limit, error):
     assert progress.plan.any() and 0 < progress.lower_bound < progress.value
 
 
-def test_too_many_items_to_search_end_with_a_note(monkeypatch):
-    monkeypatch.setattr(several, "_MOST_KINDS_TO_SEARCH", 10)
+def test_too_many_items_for_the_tree_are_still_proved(monkeypatch):
     problem = random_problem(1, 40, 2)
+    optimum = solved(problem).value
+    monkeypatch.setattr(several, "_MOST_KINDS_TO_CUT", 10)
     progress = solved(problem)
-    assert 0 < progress.lower_bound < progress.value and "too large" in progress.notes[0]
+    assert progress.lower_bound == progress.value == optimum
 
 
 def test_public_instances_are_proved(public_data):

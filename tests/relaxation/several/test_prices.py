@@ -9,13 +9,14 @@ from several_cases import SHAPES, random_problem, small_problems
 
 from interknap.relaxation.several import prices
 from interknap.relaxation.several.boxes import BOUND, CORNERS, bound_boxes, scale
-from interknap.relaxation.several.prices import Price, PriceSearch, all_prices
+from interknap.relaxation.several.prices import PriceSearch
+from interknap.relaxation.several.vertices import Price, all_prices
 
 
 def best_at(problem, price):
     """The paper's g(α)."""
     reduced = price.reduced_profits(problem).tolist()
-    taken = naive.best_response(reduced, [problem.costs.tolist()], [problem.budget])
+    taken = naive.best_response(reduced, problem.cost_rows.tolist(), problem.budgets.tolist())
     return Fraction(price.charge(problem) + sum(reduced) - taken, price.denominator)
 
 

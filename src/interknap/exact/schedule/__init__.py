@@ -15,6 +15,6 @@ def solve_exact(problem: Problem, progress: Progress) -> None:
 
         solve_one(problem, progress)
     else:
-        from interknap.exact.several import solve_several
+        from interknap.exact.schedule.several import solve_several
 
         solve_several(problem, progress)

@@ -1,8 +1,8 @@
 """A small dense dual simplex for  max gains·v  with  rows·v ≤ room  and  0 ≤ v ≤ span.
 
-All data are non-negative. Every variable, slacks included, lies in a box, so any basis becomes
-dual feasible once each non-basic variable rests at the end that its slope favours. Rows can
-therefore come and go, and any guess at a basis is a valid start.
+Gains and room are not negative; a row's entries may be. Every variable, slacks included, lies in a
+box, so any basis becomes dual feasible once each non-basic variable rests at the end that its slope
+favours. Rows can therefore come and go, and any guess at a basis is a valid start.
 
 The simplex only proposes prices. `certify` turns them into a bound that holds whatever the
 pivots' rounding did.
@@ -73,6 +73,12 @@ def new_simplex(height: int, width: int) -> Simplex:
     )  # fmt: skip
 
 
+def rounded_up(numbers: Ints) -> Floats:
+    """Floats that are no smaller than the integers."""
+    floats = numbers.astype(np.float64)
+    return np.where(np.abs(floats) < 2.0**53, floats, np.nextafter(floats, np.inf))
+
+
 @inner
 def select(keys: Floats, amounts: Floats, order: Ints, count: int, need: float) -> int:
     """The place where the amounts, by rising key, first add up to `need`; `count` if never.
@@ -121,12 +127,12 @@ def restart(lp: Simplex, width: int) -> None:
 def add_row(lp: Simplex, height: int, width: int, row: int, place: int) -> None:
     """Bring `rows[row]` into the tableau at `place`: `height`, or where its slack is basic."""
     rows, table = lp.rows, lp.table
-    largest, used = lp.room[row] + _TOLERANCE, 0.0
+    most_slack, largest, used = lp.room[row] + _TOLERANCE, 0.0, 0.0
     for column in range(width):
-        if rows[row, column] > largest:
-            largest = rows[row, column]
+        largest = max(largest, rows[row, column])
+        most_slack -= min(rows[row, column], 0.0) * lp.span[column]
         used += rows[row, column] * lp.point[column]
-    scale = lp.scales[row] = 1 / largest
+    scale = lp.scales[row] = 1 / max(most_slack, largest)
     for column in range(width):
         variable = lp.resting[column]
         table[place, column] = scale * rows[row, variable] if variable >= 0 else 0.0
@@ -166,7 +172,7 @@ def guess_basic(lp: Simplex, height: int, width: int, column: int, tight: Ints) 
     """Just after the rows were added, make `column` basic in place of a `tight` row's slack."""
     best, largest = -1, 1e-12
     for row in range(height):  # a pivot that has nearly cancelled out would spoil the tableau
-        largest += 1e-5 * lp.scales[row] * lp.rows[row, column]
+        largest += 1e-5 * lp.scales[row] * abs(lp.rows[row, column])
     for row in range(height):
         if tight[row] and lp.basic[row] < 0 and abs(lp.table[row, column]) > largest:
             best, largest = row, abs(lp.table[row, column])
@@ -259,9 +265,9 @@ def certify(lp: Simplex, height: int, width: int) -> float:
     for row in range(height):
         if prices[row] > 0:
             bound += prices[row] * lp.room[row]
-            price, source = prices[row] * (1 - margin), lp.rows[row]
+            price, source = prices[row], lp.rows[row]
             for column in range(width):
-                reduced[column] -= price * source[column]
+                reduced[column] -= price * (source[column] - margin * abs(source[column]))
     for column in range(width):
         if reduced[column] > 0:
             bound += reduced[column] * lp.span[column]

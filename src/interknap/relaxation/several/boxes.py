@@ -1,7 +1,7 @@
 """A lower bound on the paper's g(α) over a whole box of prices.
 
 Prices are normalised: u_j = α_j·C_j, and a share is a weight divided by its capacity. With the
-reduced profit r_i = p_i − u·share_i and any budget price λ ≥ 0,
+reduced profit r_i = p_i − u·share_i and any budget prices λ ≥ 0, one for each budget,
 
     g(u) ≥ L(u) = Σ u_j + Σ clamp(r_i, 0, λ·c_i) − λ·B.
 
@@ -14,42 +14,97 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.knapsack.several.simplex import ROUNDING, select
+from interknap.knapsack.several.simplex import (
+    ROUNDING,
+    Simplex,
+    add_row,
+    certify,
+    new_simplex,
+    optimize,
+    restart,
+    select,
+)
 from interknap.problem import Problem
-from interknap.runtime.arrays import Floats, Ints, Mask
-from interknap.runtime.kernels import kernel
+from interknap.runtime.arrays import Floats, Floats2D, Ints, Mask
+from interknap.runtime.kernels import inner, kernel
 
-BOUND, ESTIMATE, PLANES, STALLS, AXIS, CORNERS = range(6)
-"""The columns of a box: its bound; a greedy plan's value at its centre; how many hyperplanes meet
-it; for how many splits that number has not fallen; where to split next; then t columns each
-for its lowest corner, its highest corner, and the first hyperplanes that meet it.
+BOUND, LEAST, CENTRAL, ESTIMATE, PLANES, STALLS, AXIS, CORNERS = range(8)
+"""The columns of a box: its best bound on g; the bound on L, and L at its centre, both with its own
+λ; a greedy plan's value at its centre; how many hyperplanes meet it; for how many splits that
+number has not fallen; where to split next; then t columns each for its lowest corner, its highest
+corner, and the first hyperplanes that meet it.
 
 Item i's hyperplane has the number i, and that of u_j = 0 has −1 − j."""
 
 
 class Scaled(NamedTuple):
-    """The problem in floats, with room to work."""
+    """The problem in floats, with room to work. One thread may use it at a time."""
 
     profits: Floats
-    shares: Floats
-    costs: Floats
-    """Zero for an item that the leader cannot afford."""
-    budget: float
+    shares: Floats2D
+    costs: Floats2D
+    budgets: Floats
+    affordable: Mask
     distinct: Mask
     """One item for each distinct hyperplane r_i = 0."""
     middles: Floats
     radii: Floats
+    """In the last box bounded, r_i is within its radius of its middle."""
+    priced_costs: Floats
+    """λ·c_i for the last box bounded; infinite for an item that the leader cannot afford."""
     slopes: Floats
+    bends: Floats
     order: Ints
+    leader: Simplex
 
 
 def scale(problem: Problem, distinct: Mask) -> Scaled:
-    shares = problem.weights / np.maximum(problem.capacities, 1)[:, None]
-    costs = np.where(problem.costs <= problem.budget, problem.costs, 0.0)
-    middles, radii, slopes = np.empty((3, problem.size))
-    order = np.empty(problem.size, np.int64)
-    profits, budget = problem.profits.astype(np.float64), float(problem.budget)
-    return Scaled(profits, shares, costs, budget, distinct, middles, radii, slopes, order)
+    size, budgets = problem.size, problem.budgets
+    middles, radii, priced_costs, slopes, bends = np.empty((5, size))
+    return Scaled(
+        problem.profits.astype(np.float64),
+        problem.weights / np.maximum(problem.capacities, 1)[:, None],
+        problem.cost_rows.astype(np.float64),
+        budgets.astype(np.float64),
+        (problem.cost_rows <= budgets[:, None]).all(axis=0),
+        distinct,
+        middles, radii, priced_costs, slopes, bends,
+        np.empty(size, np.int64),
+        new_simplex(len(budgets), size if len(budgets) > 1 else 1),
+    )  # fmt: skip
+
+
+def box_work(problem: Problem) -> int:
+    """About the nanoseconds that one box takes."""
+    budgets = len(problem.budgets)
+    leader = 0 if budgets == 1 else (budgets + 4) * (budgets + 20)
+    return (problem.size + 20) * (problem.dimensions + 10 + leader)
+
+
+def root_box(scaled: Scaled, limit: float) -> Floats:
+    """Above this box a price is more than `limit`, or than any item in its row can pay."""
+    profits, shares = scaled.profits, scaled.shares
+    box = np.zeros((1, CORNERS + 3 * len(shares)))
+    for row, share in enumerate(shares):
+        highest = (profits[share > 0] / share[share > 0]).max(initial=0)
+        box[0, CORNERS + len(shares) + row] = min(highest * (1 + 1e-12), limit)
+    box[0, PLANES] = np.inf
+    return box
+
+
+def point_box(corner: list[float]) -> Floats:
+    return np.array([[0.0] * CORNERS + 3 * corner])
+
+
+def halved(boxes: Floats2D) -> Floats:
+    """Both halves of each box, ready for `bound_boxes`."""
+    dimensions = (boxes.shape[1] - CORNERS) // 3
+    halves = np.repeat(boxes, 2, axis=0)
+    first = np.arange(0, len(halves), 2)
+    low = CORNERS + halves[first, AXIS].astype(np.int64)
+    middle = (halves[first, low] + halves[first, low + dimensions]) / 2
+    halves[first, low + dimensions] = halves[first + 1, low] = middle
+    return halves
 
 
 def planes_through(scaled: Scaled, box: Floats) -> list[int]:
@@ -63,77 +118,152 @@ def planes_through(scaled: Scaled, box: Floats) -> list[int]:
 
 
 @kernel
-def bound_boxes(scaled: Scaled, boxes: Floats) -> None:
+def bound_boxes(scaled: Scaled, boxes: Floats2D) -> None:
     """Fill in each box's columns. On entry they hold its parent's."""
-    profits, shares, costs, budget, distinct, middles, radii, slopes, order = scaled
+    height = len(scaled.shares)
+    for box in boxes:
+        find_ranges(scaled, box)
+        planes = _count_planes(scaled, box)
+        box[STALLS] = 0.0 if planes < box[PLANES] else box[STALLS] + 1
+        box[PLANES] = planes
+        priced_budget, left = price_budgets(scaled)
+        centre_sum = lowest_sum = 0.0
+        for row in range(height):
+            centre_sum += (box[CORNERS + row] + box[CORNERS + height + row]) / 2
+            lowest_sum += box[CORNERS + row]
+        box[ESTIMATE] = centre_sum + left
+        bound_by_lines(scaled, box, priced_budget)
+        # The follower's price for the capacities alone is a bound too.
+        box[BOUND] = max(box[BOUND], box[LEAST], lowest_sum * (1 - (height + 8) * ROUNDING))
+
+
+@inner
+def find_ranges(scaled: Scaled, box: Floats) -> None:
+    """Fill in `middles` and `radii`. The radii cover all rounding."""
+    profits, shares, middles, radii = scaled.profits, scaled.shares, scaled.middles, scaled.radii
     height, size = shares.shape
     doubt = (height + 8) * ROUNDING
-    for box in boxes:
-        planes, centre_sum, lowest_sum = 0, 0.0, 0.0
+    for item in range(size):
+        middles[item], radii[item] = profits[item], doubt * profits[item]
+    for row in range(height):
+        low, high = box[CORNERS + row], box[CORNERS + height + row]
+        centre, half = (low + high) / 2, (high - low) / 2 + doubt * high
         for item in range(size):
-            middles[item], radii[item] = profits[item], 0.0
-        for row in range(height):
-            low, high = box[CORNERS + row], box[CORNERS + height + row]
-            centre, half = (low + high) / 2, (high - low) / 2 + doubt * high
-            if low == 0:
-                box[CORNERS + 2 * height + planes] = -1 - row
-                planes += 1
-            centre_sum += centre
-            lowest_sum += low
-            for item in range(size):
-                middles[item] -= centre * shares[row, item]
-                radii[item] += half * shares[row, item]
+            middles[item] -= centre * shares[row, item]
+            radii[item] += half * shares[row, item]
 
-        # The best λ for the centre: the ratio at which the leader's fractional knapsack runs out.
-        count, estimate = 0, centre_sum
+
+@inner
+def _count_planes(scaled: Scaled, box: Floats) -> int:
+    """The number of hyperplanes that may meet the box. The first t go into its last columns."""
+    height, size = scaled.shares.shape
+    first, planes = CORNERS + 2 * height, 0
+    for row in range(height):
+        if box[CORNERS + row] == 0:
+            box[first + planes] = -1 - row
+            planes += 1
+    for item in range(size):
+        if planes < height:
+            box[first + planes] = item
+        planes += int((abs(scaled.middles[item]) <= scaled.radii[item]) & scaled.distinct[item])
+    return planes
+
+
+@inner
+def price_budgets(scaled: Scaled) -> tuple[float, float]:
+    """Fill in `priced_costs`, with the λ that is best at the centre.
+
+    Returns λ·B, and the reduced profit that a greedy plan leaves.
+    """
+    return _price_one_budget(scaled) if len(scaled.budgets) == 1 else _price_budget_rows(scaled)
+
+
+@inner
+def _price_one_budget(scaled: Scaled) -> tuple[float, float]:
+    """λ is the ratio at which the budget runs out."""
+    middles, costs, keys, order = scaled.middles, scaled.costs[0], scaled.slopes, scaled.order
+    affordable, count, left = scaled.affordable, 0, 0.0
+    for item in range(len(costs)):
+        keys[item] = -middles[item] / costs[item]
+        order[count] = item
+        count += int((middles[item] > 0) & affordable[item])
+        left += middles[item] if middles[item] > 0 and not affordable[item] else 0.0
+    split = select(keys, costs, order, count, scaled.budgets[0] + 0.5)
+    budget_price = -keys[order[split]] if split < count else 0.0
+    for place in range(split, count):
+        left += middles[order[place]]
+    for item in range(len(costs)):
+        scaled.priced_costs[item] = budget_price * costs[item] if affordable[item] else np.inf
+    return budget_price * scaled.budgets[0], left
+
+
+@inner
+def _price_budget_rows(scaled: Scaled) -> tuple[float, float]:
+    """λ comes from the linear program of the leader's knapsack."""
+    middles, costs, lp = scaled.middles, scaled.costs, scaled.leader
+    height, size = costs.shape
+    width, left = 0, 0.0
+    for item in range(size):
+        scaled.priced_costs[item] = 0.0 if scaled.affordable[item] else np.inf
+        left += max(middles[item], 0.0)
+        if middles[item] > 0 and scaled.affordable[item]:
+            lp.gains[width], lp.span[width] = middles[item], 1.0
+            for row in range(height):
+                lp.rows[row, width] = costs[row, item]
+            width += 1
+    restart(lp, width)
+    for row in range(height):
+        lp.room[row] = scaled.budgets[row]
+        add_row(lp, row, width, row, row)
+    optimize(lp, height, width, 20 * height + 20)
+    certify(lp, height, width)
+    for column in range(width):
+        left -= lp.gains[column] if lp.point[column] > 0.999 else 0.0
+    priced_budget = 0.0
+    for row in range(height):
+        priced_budget += lp.prices[row] * scaled.budgets[row]
         for item in range(size):
-            slopes[item] = -middles[item] / costs[item]
-            order[count] = item
-            count += (middles[item] > 0) & (costs[item] > 0)
-            estimate += middles[item] if middles[item] > 0 and costs[item] == 0 else 0.0
-        split = select(slopes, costs, order, count, budget + 0.5)
-        budget_price = -slopes[order[split]] if split < count else 0.0
-        for place in range(split, count):
-            estimate += middles[order[place]]
+            scaled.priced_costs[item] += lp.prices[row] * costs[row, item]
+    return priced_budget, left
 
-        total, magnitude = centre_sum, 2 * centre_sum + budget_price * budget
+
+@inner
+def bound_by_lines(scaled: Scaled, box: Floats, priced_budget: float) -> None:
+    """Put a line under each clamp, and fill in `LEAST`, `CENTRAL` and `AXIS`."""
+    shares, slopes, bends = scaled.shares, scaled.slopes, scaled.bends
+    height, size = shares.shape
+    doubt = (height + 8) * ROUNDING
+    centre_sum = 0.0
+    for row in range(height):
+        centre_sum += (box[CORNERS + row] + box[CORNERS + height + row]) / 2
+    total = central = centre_sum - priced_budget
+    magnitude = 2 * centre_sum + priced_budget
+    for item in range(size):
+        middle, radius, cap = scaled.middles[item], scaled.radii[item], scaled.priced_costs[item]
+        least, most = middle - radius, middle + radius
+        slope = level = 0.0
+        if least >= cap:
+            level = cap
+        elif least >= 0:  # the clamp is concave here, so above its chord
+            slope = (cap - least) / (most - least) if cap < most else 1.0
+            level = least + slope * radius
+        elif middle > 0:  # the line through the origin and the clamp's last point
+            slope = cap / most if cap < most else 1.0
+            level = slope * middle
+        slopes[item], bends[item] = slope, least <= 0 <= most or least < cap < most
+        total += level - slope * doubt * scaled.profits[item]
+        central += min(max(middle, 0.0), cap)
+        magnitude += level + slope * radius
+
+    widest = -1.0
+    for row in range(height):
+        low, high = box[CORNERS + row], box[CORNERS + height + row]
+        gradient, bent = 1.0, 0.0
         for item in range(size):
-            error = doubt * profits[item]
-            middle, radius = middles[item], radii[item] + error
-            least, most = middle - radius, middle + radius
-            cap = budget_price * costs[item] if costs[item] > 0 else np.inf
-            crossed = least <= 0 <= most
-            if planes < height:
-                box[CORNERS + 2 * height + planes] = item
-            planes += crossed & distinct[item]
-            radii[item] = crossed or least < cap < most
-            slope = level = 0.0
-            if least >= cap:
-                level = cap
-            elif least >= 0:
-                slope = (cap - least) / (most - least) if cap < most else 1.0
-                level = least + slope * radius
-            elif middle > 0:
-                slope = cap / most if cap < most else 1.0
-                level = slope * middle
-            slopes[item] = slope
-            total += level - slope * error
-            magnitude += level + slope * radius
-
-        widest = -1.0
-        for row in range(height):
-            low, high = box[CORNERS + row], box[CORNERS + height + row]
-            gradient, bent = 1.0, 0.0
-            for item in range(size):
-                gradient -= slopes[item] * shares[row, item]
-                bent += radii[item] * shares[row, item]
-            total -= abs(gradient) * (high - low) / 2 + (1 - gradient) * doubt * high
-            if (high - low) * (bent + abs(gradient)) > widest:
-                widest, box[AXIS] = (high - low) * (bent + abs(gradient)), row
-        total -= budget_price * budget + (size + height + 16) * ROUNDING * magnitude
-        # The follower's price for the capacities alone is a bound too.
-        lowest_sum *= 1 - doubt
-        total = total if total > lowest_sum else lowest_sum
-        box[BOUND] = total if total > box[BOUND] else box[BOUND]
-        box[STALLS] = 0.0 if planes < box[PLANES] else box[STALLS] + 1
-        box[ESTIMATE], box[PLANES] = estimate, planes
+            gradient -= slopes[item] * shares[row, item]
+            bent += bends[item] * shares[row, item]
+        total -= abs(gradient) * (high - low) / 2 + (1 - gradient) * doubt * high
+        if (high - low) * (bent + abs(gradient)) > widest:
+            widest, box[AXIS] = (high - low) * (bent + abs(gradient)), row
+    box[LEAST] = total - (size + height + len(scaled.budgets) + 16) * ROUNDING * magnitude
+    box[CENTRAL] = central

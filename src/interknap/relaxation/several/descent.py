@@ -11,10 +11,10 @@ import numpy as np
 
 from interknap.knapsack.several.fractional import Optimum, fractional_optimum
 from interknap.knapsack.several.packer import round_fractional
-from interknap.knapsack.several.search import fill
 from interknap.knapsack.several.simplex import solve_fractional
 from interknap.problem import Problem
 from interknap.problem.progress import Progress, Response
+from interknap.relaxation.several.leader import greedy_plan
 from interknap.runtime.arrays import Floats, Mask
 
 _MOST_STEPS = 20
@@ -37,14 +37,6 @@ def relaxed_optimum(problem: Problem, plan: Mask) -> Optimum:
     left = (~plan).nonzero()[0]
     weights = problem.weights.take(left, axis=1)
     return fractional_optimum(problem.profits[left], weights, problem.capacities)
-
-
-def greedy_plan(problem: Problem, gains: Floats) -> Mask:
-    """Interdict by falling gain per cost until nothing more is affordable."""
-    taken = np.zeros(problem.size, np.int64)
-    order, budget = np.argsort(-gains / problem.costs), np.array([problem.budget])
-    fill(problem.costs.reshape(1, -1), order, len(order), taken + 1, budget, taken)
-    return taken > 0
 
 
 def price_plan(problem: Problem, progress: Progress, plan: Mask) -> Descent:

@@ -6,14 +6,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from interknap.knapsack.one import solve_knapsack
-from interknap.knapsack.one.wide import solve_wide
 from interknap.problem import Problem
 from interknap.problem.follower import quick_response
 from interknap.problem.progress import Progress
 from interknap.relaxation.relaxed import Relaxed, paper_bound
 from interknap.relaxation.several.descent import relaxed_value
-from interknap.relaxation.several.prices import Price, PriceSearch
+from interknap.relaxation.several.leader import solve_leader
+from interknap.relaxation.several.prices import PriceSearch
+from interknap.relaxation.several.vertices import Price
 from interknap.runtime.arrays import Mask
 
 
@@ -68,16 +68,7 @@ def solve_price(
     floor = math.floor(untouched - best.value * price.denominator)
     if floor >= reduced.sum():
         return best.value
-    solve = solve_wide if reduced.dtype == object else solve_knapsack
-    plan, taken, ceiling = solve(
-        reduced,
-        problem.costs,
-        problem.budget,
-        progress.clock,
-        floor=max(floor, -1),
-        effort=effort,
-        memory_limit=progress.memory_limit,
-    )
+    plan, taken, ceiling = solve_leader(problem, reduced, progress, max(floor, -1), effort)
     if taken > floor:
         best.offer(plan)
     if ceiling <= max(floor, taken):

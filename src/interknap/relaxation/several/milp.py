@@ -22,7 +22,8 @@ from interknap.problem.progress import Progress
 from interknap.relaxation.several.descent import price_plan, relaxed_optimum
 from interknap.relaxation.several.enumeration import Incumbent, solve_price
 from interknap.relaxation.several.highs_process import solve_with_highs
-from interknap.relaxation.several.prices import Price
+from interknap.relaxation.several.leader import affordable_items
+from interknap.relaxation.several.vertices import Price
 from interknap.runtime.arrays import Floats
 from interknap.runtime.children import Child, ChildEnded
 
@@ -65,7 +66,6 @@ def solve_milp(
     progress: Progress,
     best: Incumbent,
     *,
-    most_nodes: int | None = None,
     meanwhile: Iterator[object] | None = None,
 ) -> None:
     """Improve `best`, which has a plan of positive value, until HiGHS ends.
@@ -73,8 +73,7 @@ def solve_milp(
     This thread advances `meanwhile` as it waits, and stops HiGHS if that ends first.
     """
     unit = best.value / Fraction(_SCALE)
-    options = _OPTIONS if most_nodes is None else {**_OPTIONS, "mip_max_nodes": most_nodes}
-    task = (*_model(problem, progress, best, float(unit)), options)
+    task = (*_model(problem, progress, best, float(unit)), _OPTIONS)
     try:
         highs = Child(solve_with_highs, "HiGHS", subprocess.DEVNULL)
     except OSError as error:
@@ -102,7 +101,7 @@ def solve_milp(
 
 def _take_solution(problem: Problem, progress: Progress, best: Incumbent, values: Floats) -> None:
     plan = values > 0.5
-    if problem.costs[plan].sum() <= problem.budget:
+    if (problem.cost_rows @ plan <= problem.budgets).all():
         best.offer(plan)
     else:  # within the budget only by a tolerance, but its prices are still good
         price = Price(*relaxed_optimum(problem, plan)[1:])
@@ -119,24 +118,25 @@ def _model(
     profits[profits < _SMALLEST * _SCALE] = 0
     shares = problem.weights / np.maximum(problem.capacities, 1)[:, None]
     shares[(shares > 0) & (shares < _SMALLEST)] = _SMALLEST
-    affordable = problem.costs <= problem.budget
-    costs = problem.costs / max(problem.budget, 1) * affordable
+    affordable, budgets = affordable_items(problem), len(problem.budgets)
+    costs = problem.cost_rows / np.maximum(problem.budgets, 1)[:, None] * affordable
     costs[costs < _SMALLEST] = 0
 
     items = np.arange(size)
     prices = np.broadcast_to(2 * size + np.arange(dimensions), (size, dimensions))
-    columns = np.append(np.column_stack((items, size + items, prices)), items)
+    columns = np.append(np.column_stack((items, size + items, prices)), np.tile(items, budgets))
     entries = np.append(np.column_stack((profits, np.ones(size), shares.T)), costs)
-    starts = np.cumsum(np.append(0, entries != 0))[np.arange(size + 1) * (dimensions + 2)]
+    firsts = np.append(items * (dimensions + 2), size * (dimensions + 2 + np.arange(budgets)))
+    starts = np.cumsum(np.append(0, entries != 0))[firsts]
     is_plan = np.arange(2 * size + dimensions) < size
     row_wise, minimise = 2, 1
     model = (
-        len(is_plan), size + 1, np.count_nonzero(entries), row_wise, minimise, 0.0,
+        len(is_plan), size + budgets, np.count_nonzero(entries), row_wise, minimise, 0.0,
         1.0 * ~is_plan,
         np.zeros(len(is_plan)),
         np.concatenate((affordable, profits, np.full(dimensions, 2 * _SCALE))),
-        np.append(profits, -np.inf),
-        np.append(np.full(size, np.inf), 1 + _TOLERANCE),
+        np.append(profits, np.full(budgets, -np.inf)),
+        np.append(np.full(size, np.inf), np.full(budgets, 1 + _TOLERANCE)),
         starts.astype(np.int32),
         columns[entries != 0].astype(np.int32),
         entries[entries != 0],

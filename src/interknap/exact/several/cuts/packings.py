@@ -10,7 +10,7 @@ import numpy as np
 
 from interknap.exact.several.game import Rules
 from interknap.knapsack.several.simplex import ROUNDING, Simplex
-from interknap.runtime.arrays import Floats, Ints
+from interknap.runtime.arrays import Floats, Floats2D, Ints, Ints2D
 from interknap.runtime.kernels import inner
 
 # Items that the linear program interdicts still fill the packing, since a child may keep them.
@@ -27,9 +27,9 @@ class Follower(NamedTuple):
     """
 
     kinds: Ints
-    weights: Ints
+    weights: Ints2D
     """Shape (entries, capacities)."""
-    shares: Floats
+    shares: Floats2D
     """Weight per capacity, with shape (capacities, entries)."""
     prices: Floats
     """Of each whole capacity. They adapt from one packing to the next."""
@@ -41,7 +41,7 @@ class Follower(NamedTuple):
     left: Ints
     taken: Ints
     room: Ints
-    pool: Floats
+    pool: Floats2D
     """Its columns are packings that took the exact follower to find."""
     worths: Floats
 

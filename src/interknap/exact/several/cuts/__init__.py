@@ -1,18 +1,18 @@
-"""One search tree, run in slices and shared among threads."""
+"""Branch and cut over the follower's packings: one tree, run in slices and shared by threads."""
 
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from functools import partial
 
 import numpy as np
 
-from interknap.exact.several.cuts import new_follower
-from interknap.exact.several.game import Game
-from interknap.exact.several.tree import Stack, explore
-from interknap.knapsack.several.packer import Packer
+from interknap.exact.several.cuts.packings import new_follower
+from interknap.exact.several.cuts.tree import Stack, explore
+from interknap.exact.several.game import Answer, Game
 from interknap.knapsack.several.search import LOWER, UPPER
 from interknap.knapsack.several.simplex import new_simplex
 from interknap.problem.progress import OutOfMemory
 from interknap.runtime.arrays import Ints
+from interknap.runtime.turns import Crew
 
 # Work is counted in about nanoseconds. Slices start short, so that threads share a tree early.
 _FIRST_SLICE = 2_000_000
@@ -44,16 +44,15 @@ class Search:
     def finished(self) -> bool:
         return not any(worker.depth for worker in self._workers)
 
-    def run(self, allowance: float, helpers: Executor | None = None) -> Iterator[int]:
+    def run(self, allowance: float, crew: Crew | None = None) -> Iterator[int]:
         """Go on until finished or `allowance` more work is done; yield each slice's duration."""
         allowance += self.work
         while self.work < allowance and not self.finished:
             size = min(_FIRST_SLICE + self.work // 4, _SLICE)
-            if helpers is not None and self.work:
-                self._share()
-            own, *others = (worker for worker in self._workers if worker.depth)
-            jobs = [helpers.submit(self._advance, other, size) for other in others if helpers]
-            spent = [self._advance(own, size), *(job.result() for job in jobs)]
+            if crew is not None and self.work:
+                self._share(crew.size)
+            tasks = [partial(self._advance, each, size) for each in self._workers if each.depth]
+            spent = crew.run(tasks) if crew is not None else [task() for task in tasks]
             self.work += sum(spent)
             yield max(spent)
 
@@ -63,9 +62,9 @@ class Search:
             spent += worker.advance(self.threshold, size - spent)
         return spent
 
-    def _share(self) -> None:
+    def _share(self, threads: int) -> None:
         """Give each idle thread the oldest open node of the deepest stack."""
-        for index in range(self._game.progress.threads):
+        for index in range(threads):
             giver = max(self._workers, key=lambda worker: worker.depth)
             if giver.depth < 2:
                 break
@@ -81,18 +80,20 @@ class _Worker:
     def __init__(self, game: Game) -> None:
         self._game = game
         size = len(game.rules.counts)
-        rows = min(size + 2, _MOST_ROWS)
+        rows, budgets = min(size + 2, _MOST_ROWS), len(game.rules.costs)
+        budgets *= budgets > 1
         self._stack = Stack(
             nodes=np.zeros((32, 3, size), np.int64),
             ends=np.zeros(33, np.int64),
-            packings=np.zeros((6 * rows, size), np.int64),
+            packings=np.zeros((6 * (rows + budgets), size), np.int64),
             kept=np.full(size, -1),
             open_kinds=np.zeros(size, np.int64),
-            all_rows=np.ones(rows, np.int64),
+            all_rows=np.ones(rows + budgets, np.int64),
         )
-        self._lp, self._follower = new_simplex(rows, size), new_follower(game.rules, game.pool.size)
+        self._lp = new_simplex(rows + budgets, size + 1)
+        self._follower = new_follower(game.rules, game.pool.size)
         self._seen = self._pooled = 0
-        self._answering: tuple[Packer, Iterator[int]] | None = None
+        self._answering: tuple[Answer, Iterator[int]] | None = None
         self.depth = 0
 
     def receive(self, node: Ints, packings: Ints) -> None:
@@ -128,7 +129,7 @@ class _Worker:
             self._answering = packer, game.judge(kept, packer, threshold)
         return size - left
 
-    def _answer(self, packer: Packer, steps: Iterator[int], threshold: int) -> int:
+    def _answer(self, packer: Answer, steps: Iterator[int], threshold: int) -> int:
         """Work on the proposed plan until a packing reaches the threshold.
 
         That happens even if the plan is good: it becomes the best, and the threshold falls.

@@ -1,0 +1,193 @@
+"""Several capacities or budgets: which proofs run, and for how long.
+
+All take turns by counted work, so that runs repeat. Whichever holds the best bound gets most of
+the time, and the others get enough to overtake it. docs/several-proofs.md has the arguments.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from interknap.exact.several import fitting
+from interknap.exact.several.boxes import search_boxes
+from interknap.exact.several.cases import CaseSearch
+from interknap.exact.several.cuts import Search
+from interknap.exact.several.game import Game
+from interknap.exact.several.lists import search_lists
+from interknap.exact.several.mixture import mix_packings
+from interknap.exact.several.plans import answer_best_plan, follow_prices, shake_plans, try_plan
+from interknap.problem import Problem
+from interknap.problem.follower import quick_response
+from interknap.problem.progress import OutOfMemory, Progress
+from interknap.relaxation.several.descent import descend
+from interknap.relaxation.several.leader import greedy_plan
+from interknap.runtime.turns import Crew, Steps, after, at_share, take_turns
+
+# Work is counted in about nanoseconds, and shares are relative to a proof that leads.
+_FIRST_ANSWER, _LAST_ANSWER = 20_000_000, 2_000_000_000
+# A proof that does not lead keeps its share for a trial, and then fades to a part of it.
+_LEAST_PART = 0.03
+# The leader's knapsack is needed in any case.
+_FITTING_TRIAL, _FITTING_LEAST_PART = 50_000_000, 0.2
+# The list bound shows its worth after a few programs for each capacity.
+_LIST_TRIAL_PER_CAPACITY = 3_000_000
+# There is a box for each set of capacities, and the first bounds are low.
+_BOX_DELAY, _BOX_TRIAL = 1_000_000, 500_000_000
+_MOST_BOXED_CAPACITIES = 9
+# One node of the tree must fit in a slice of work, and with many kinds it seldom gets far.
+_CUT_TRIAL = 100_000_000
+_MOST_KINDS_TO_CUT, _MANY_KINDS, _CUT_SHARE_FOR_MANY = 3000, 150, 0.05
+_FIRST_RUNG, _RUNG_GROWTH = 5_000_000, 3
+# The table of all sets has a known cost, so it waits until the others have spent as much.
+_SETS_DELAY, _SETS_SHARE, _SETS_MEMORY = 2_000_000, 4, 1 / 4
+# With several budgets, the leader's knapsack at the best prices is hard, and finds the best plans.
+_PRICE_DELAY, _PRICE_SHARE, _PRICE_SHARE_FOR_BUDGETS = 5_000_000, 0.03, 0.3
+_LATE_DELAY = 20_000_000
+_SHAKE_SHARE, _ANSWER_SHARE, _MIXTURE_SHARE = 0.05, 0.2, 0.2
+
+
+def solve_several(problem: Problem, progress: Progress) -> None:
+    """Improve the plan and the bound until they meet."""
+    plan = greedy_plan(problem, problem.profits.astype(np.float64))
+    progress.offer(plan, quick_response(problem, plan))
+    if progress.value == 0:
+        return
+    progress.raise_bound(_best_item_left(problem))
+    progress.check()
+    descent = descend(problem, progress, np.zeros(problem.dimensions))
+    game = Game(problem, progress)
+    game.prices = descent.prices
+    with Crew(progress.threads, progress.clock) as crew:
+        _run(progress, try_plan(game, descent.plan, _FIRST_ANSWER))
+        _run(progress, take_turns(_strands(game, crew)))
+    if not progress.settled:  # only a knapsack that ran out of memory can leave it so
+        progress.check()
+        raise OutOfMemory
+
+    # The bounds can meet before the follower has found a packing that earns the value.
+    if progress.best[1].profit < progress.value:
+        allowance = math.inf if progress.lower_bound == progress.value else _LAST_ANSWER
+        for _ in try_plan(game, progress.plan, allowance):
+            progress.check()
+
+
+def _best_item_left(problem: Problem) -> int:
+    """The leader cannot take all the items that are at least this good, and each fits alone."""
+    order = np.argsort(-problem.profits)
+    within = np.cumsum(problem.cost_rows[:, order], axis=1) <= problem.budgets[:, None]
+    return int(problem.profits[order[within.all(axis=0).sum()]])
+
+
+def _run(progress: Progress, steps: Steps) -> None:
+    while not progress.settled:
+        progress.check()
+        if next(steps, None) is None:
+            return
+
+
+def _strands(game: Game, crew: Crew) -> list[Steps]:
+    problem, progress, kinds = game.problem, game.progress, len(game.rules.counts)
+
+    def by_cases(search: Callable[[Game], CaseSearch], trial: int) -> Steps:
+        cases = search(game)
+        return _fading(cases.steps(crew), trial, lambda: cases.bound >= best_other_bound())
+
+    def best_other_bound() -> int:
+        return max(game.overloading_bound, progress.lower_bound)
+
+    def later(delay: int, share: float, steps: Steps) -> Steps:
+        return after(delay, lambda: at_share(steps, share))
+
+    price_share = _PRICE_SHARE if len(problem.budgets) == 1 else _PRICE_SHARE_FOR_BUDGETS
+    others = [
+        by_cases(search_lists, _LIST_TRIAL_PER_CAPACITY * problem.dimensions),
+        later(_PRICE_DELAY, price_share, follow_prices(game, crew)),
+        later(_LATE_DELAY, _SHAKE_SHARE, shake_plans(game)),
+        later(_LATE_DELAY, _ANSWER_SHARE, _keep_answering(game)),
+        later(_LATE_DELAY, _MIXTURE_SHARE, mix_packings(game)),
+        after(_SETS_DELAY, lambda: _all_sets_steps(problem, progress)),
+    ]
+    if problem.dimensions <= _MOST_BOXED_CAPACITIES:
+        delay = _BOX_DELAY * problem.dimensions**2
+        others.append(after(delay, lambda: by_cases(search_boxes, _BOX_TRIAL)))
+    if kinds <= _MOST_KINDS_TO_CUT:
+        ladder = _Ladder(game, crew)
+        share = 1.0 if kinds <= _MANY_KINDS else _CUT_SHARE_FOR_MANY
+        others.append(_fading(at_share(ladder.steps(), share), _CUT_TRIAL, ladder.leads))
+    leader = _fading(
+        fitting.steps(game, crew),
+        _FITTING_TRIAL,
+        lambda: game.fitting_bound <= best_other_bound(),
+        _FITTING_LEAST_PART,
+    )
+    return [leader, *(_while_overloading_is_open(game, steps) for steps in others)]
+
+
+def _while_overloading_is_open(game: Game, steps: Steps) -> Steps:
+    """Once those plans are settled, only the leader's knapsack is left."""
+    while game.overloading_bound <= game.cutoff and (work := next(steps, None)) is not None:
+        yield work
+
+
+def _fading(
+    steps: Steps, trial: int, leads: Callable[[], bool], least: float = _LEAST_PART
+) -> Steps:
+    """The same steps, at a share that fades once they have not led for `trial`."""
+    behind = 0
+    for work in steps:
+        behind = 0 if leads() else behind + work
+        yield math.ceil(work / max(min(trial / (behind + 1), 1.0) ** 2, least))
+
+
+def _all_sets_steps(problem: Problem, progress: Progress) -> Steps:
+    from interknap.exact import subsets
+
+    if subsets.fits(problem, int(_SETS_MEMORY * progress.memory_limit)):
+        yield subsets.work_per_aim(problem)
+        yield from at_share(subsets.steps(problem, progress), _SETS_SHARE)
+
+
+class _Ladder:
+    """The tree at rising thresholds, each a few times harder than the last, and then the target.
+
+    A search proves nothing until it ends. The rungs keep the bound moving, and since their work
+    grows geometrically they add little to a proof that is within reach.
+    """
+
+    def __init__(self, game: Game, crew: Crew) -> None:
+        self._game, self._crew = game, crew
+        self._bound = 0
+
+    def leads(self) -> bool:
+        return self._bound >= self._game.progress.lower_bound
+
+    def steps(self) -> Steps:
+        game, progress = self._game, self._game.progress
+        final = Search(game, progress.value)
+        yield from self._climb(final, _CUT_TRIAL)
+        step, last_work = (progress.target - progress.lower_bound) / 8, 1.0 * _FIRST_RUNG
+        while True:
+            rung = progress.lower_bound + math.ceil(step)
+            near = rung + 1.5 * step >= progress.target
+            search = final if near else Search(game, rung)
+            yield from self._climb(search, last_work * _RUNG_GROWTH ** (3 if near else 2))
+            if search.finished:
+                growth = math.log(max(search.work / last_work, 1.01), _RUNG_GROWTH)
+                step *= min(max(1 / growth, 0.5), 1.3)
+                last_work = max(last_work, search.work)
+            else:
+                step, last_work = max(step / 2.5, 0.5), 1.5 * last_work
+
+    def _climb(self, search: Search, allowance: float) -> Steps:
+        for work in search.run(allowance, self._crew):
+            if search.finished:
+                self._game.raise_bound(search.threshold)
+                self._bound = self._game.progress.lower_bound
+            yield work
+
+
+def _keep_answering(game: Game) -> Steps:
+    while True:
+        yield from answer_best_plan(game)
+        yield _FIRST_ANSWER
