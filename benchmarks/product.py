@@ -3,11 +3,12 @@
     python benchmarks/product.py [FOLDER]
 
 FOLDER is the `instances` folder of bkpsolver. Without it, the batch is left out.
+The time to start a process is measured by startup.py.
 """
 
 import argparse
 import csv
-import os
+import math
 import statistics
 import subprocess
 import sys
@@ -16,15 +17,15 @@ import time
 from pathlib import Path
 
 import interknap
+from interknap.runtime.kernels import expect_work
 
-SMALL = Path(__file__).parent.parent / "examples" / "small.ki"
 LITERATURE = ("CCLW", "DCS", "DeNegre", "FMS", "TRS")
 
 
-def process_seconds(*arguments, **variables):
+def process_seconds(*arguments):
     command = [sys.executable, "-m", "interknap", *map(str, arguments)]
     started = time.perf_counter()
-    subprocess.run(command, check=True, capture_output=True, env=os.environ | variables)
+    subprocess.run(command, check=True, capture_output=True)
     return time.perf_counter() - started
 
 
@@ -32,21 +33,6 @@ def timed(work):
     started = time.perf_counter()
     outcome = work()
     return time.perf_counter() - started, outcome
-
-
-def start_up():
-    process_seconds("solve", SMALL)
-    for label, words in (("`--help`", ["--help"]), ("A small `solve`", ["solve", SMALL])):
-        seconds = statistics.median(process_seconds(*words) for _ in range(7))
-        yield f"{label}, whole process (median of 7)", f"{seconds:.2f} s"
-
-
-def first_solve():
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "first.ki")
-        interknap.write(interknap.generate("uncorrelated", 500, seed=1), file)
-        seconds = process_seconds("solve", file, NUMBA_CACHE_DIR=folder)
-    yield "The very first `solve` of 500 items, compilation included", f"{seconds:.1f} s"
 
 
 def sweeps():
@@ -100,13 +86,15 @@ def literature_batch(folder):
 
 
 def main():
-    parts = {part.__name__: part for part in (start_up, first_solve, sweeps, small_solves)}
+    parts = {part.__name__: part for part in (sweeps, small_solves)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path)
     parser.add_argument("--only", nargs="+", choices=[*parts, "batch"], help="measure just these")
     arguments = parser.parse_args()
     if arguments.folder:
         parts["batch"] = lambda: literature_batch(arguments.folder)
+    interknap.compile_kernels()
+    expect_work(math.inf)
     print("| what | measured |\n| --- | --- |")
     for name, part in parts.items():
         if name in (arguments.only or parts):

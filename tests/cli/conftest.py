@@ -1,6 +1,14 @@
+import sys
+
 import pytest
 
 from interknap import Instance, generate, write
+
+
+@pytest.fixture(autouse=True)
+def own_hook(monkeypatch):
+    """A stopped command keeps its hook for unraisable errors, since its process is ending."""
+    monkeypatch.setattr(sys, "unraisablehook", sys.unraisablehook)
 
 
 @pytest.fixture

@@ -110,7 +110,7 @@ def test_a_failed_save_still_prints_the_result(small, monkeypatch):
     def fill_disk(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("interknap.formats.results.save_result", fill_disk)
+    monkeypatch.setattr("interknap.formats.results.write_result", fill_disk)
     status, out, err = call("solve", small, "--json", "--output", small.with_name("plan.csv"))
     assert (status, json.loads(out)["value"]) == (2, 5)
     assert "No space left" in err
@@ -123,7 +123,7 @@ def test_ctrl_c_during_the_save_lets_it_finish(small, monkeypatch):
         signal.raise_signal(signal.SIGINT)
         saved.append(True)
 
-    monkeypatch.setattr("interknap.formats.results.save_result", save)
+    monkeypatch.setattr("interknap.formats.results.write_result", save)
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     monkeypatch.setattr(sys, "unraisablehook", sys.unraisablehook)
     status, out, _ = call("solve", small, "--json", "--output", small.with_name("plan.csv"))

@@ -86,7 +86,8 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_result(slow, command, li
 
 @posix
 def test_ctrl_c_during_the_first_compilation_ends_quietly(small, tmp_path):
-    process = start("solve", small, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")})
+    cold = {"INTERKNAP_CACHE_DIR": str(tmp_path / "cache"), "INTERKNAP_KERNELS": "compiled"}
+    process = start("solve", small, env=os.environ | cold)
     assert process.stderr.readline().startswith("Compiling")
     process.send_signal(signal.SIGINT)
     status, _, err = finish(process)

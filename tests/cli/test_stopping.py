@@ -16,12 +16,6 @@ from interknap.cli.app import run
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 
-@pytest.fixture(autouse=True)
-def own_hook(monkeypatch):
-    """A stopped command keeps its hook for unraisable errors, since its process is ending."""
-    monkeypatch.setattr(sys, "unraisablehook", sys.unraisablehook)
-
-
 def signal_during_solve(monkeypatch, number):
     solve = interknap.solve
 

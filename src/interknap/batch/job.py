@@ -87,8 +87,11 @@ def packed_job(file: str, settings: Settings) -> Job:
 
 def run_job(job: Job) -> Row:
     # Only workers need the solver, which is slow to import.
+    from interknap.runtime.kernels import prefer_compiled
     from interknap.solve import solve
 
+    # Rows are compared by their seconds. If long work must compile, the workers share that out.
+    prefer_compiled()
     try:
         instance, remarks = _unpacked(job)
     except InputError as error:

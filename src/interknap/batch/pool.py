@@ -6,7 +6,6 @@ killed, and runs the caller's script again in each worker. Here a thread feeds e
 
 import logging
 import os
-import signal
 import tempfile
 import threading
 from collections.abc import Callable
@@ -64,10 +63,6 @@ class WorkerPool(ThreadPoolExecutor):
 
 def serve(parent: Parent) -> None:
     """The life of a worker: run each call that arrives."""
-    # A cluster signals every process of a job. The parent then ends us, with no row as an error.
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.SIG_IGN)
     tempfile.tempdir = os.environ["TMPDIR"] = parent.receive()
 
     class Forward(logging.Handler):

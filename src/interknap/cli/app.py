@@ -7,9 +7,13 @@ import click
 from interknap import __version__
 from interknap.cli import console
 from interknap.cli.batch import batch
+from interknap.cli.cheapest import cheapest
+from interknap.cli.compile import compile_ahead
 from interknap.cli.convert import convert
 from interknap.cli.evaluate import evaluate
+from interknap.cli.fortify import fortify
 from interknap.cli.generate import generate
+from interknap.cli.importance import importance
 from interknap.cli.solve import solve
 from interknap.cli.stops import stopped_status, was_stopped, watching_for_stops
 from interknap.cli.sweep import sweep
@@ -25,7 +29,10 @@ class _CommandsInOrder(click.Group):
 
 @click.group(
     cls=_CommandsInOrder,
-    commands=[solve, evaluate, sweep, batch, convert, generate],
+    commands=[
+        *(solve, evaluate, sweep, cheapest, importance, fortify),
+        *(batch, convert, generate, compile_ahead),
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Run 'interknap COMMAND --help' for the options of a command.",
 )

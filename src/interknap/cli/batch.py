@@ -14,7 +14,7 @@ import click
 
 from interknap.cli import console
 from interknap.cli.flags import solver_flags, take_solver_arguments
-from interknap.cli.live import progress_bar
+from interknap.cli.live import Display
 from interknap.cli.reading import read_arguments, reading_options
 from interknap.cli.stops import stopped_status
 from interknap.errors import InputError
@@ -41,7 +41,8 @@ def batch(
     """Solve many files, and all the instances in folders.
 
     Each row is saved as it finishes. Run the same command again to go on after a stop: it skips
-    what is done, and redoes what failed or has changed. The exit status is 1 if a file failed.
+    what is done, and redoes what failed or has changed. Proved rows outlast a change of the time
+    or memory limit. The exit status is 1 if a file failed.
     """
     if jobs is not None and scheduler is not None:
         raise click.UsageError("give either --jobs or --scheduler, not both")
@@ -49,24 +50,21 @@ def batch(
 
     options = take_solver_arguments(flags) | read_arguments(flags)
     started = time.perf_counter()
-    counts: list[int] = []
+    display = Display("Files")
     try:
         with (
             nullcontext() if scheduler is None else _cluster(scheduler) as executor,
-            progress_bar("Files") as show,
+            display,
         ):
-
-            def on_result(finished: int, total: int) -> None:
-                counts.append(finished)
-                show(finished, total)
-
             rows = interknap.batch(
-                paths, output, jobs=jobs, executor=executor, on_result=on_result, **options
+                paths, output, jobs=jobs, executor=executor, on_result=display.steps, **options
             )
     except KeyboardInterrupt:
-        if not counts:
+        if display.finished_before is None:
             raise
-        console.say(f"Interrupted: {counts[-1]:,} saved in {output}. The same command goes on.")
+        console.say(
+            f"Interrupted: {display.finished:,} saved in {output}. The same command goes on."
+        )
         return stopped_status()
 
     failures = [row for row in rows if row["status"] == "error"]
@@ -76,7 +74,7 @@ def batch(
     if len(failures) > _LISTED_FAILURES:
         console.say(f"... and {len(failures) - _LISTED_FAILURES:,} more; see the message column")
     statuses = Counter(row["status"] for row in rows).most_common()
-    skipped = f" ({counts[0]:,} already done)" if counts[0] else ""
+    skipped = f" ({display.finished_before:,} already done)" if display.finished_before else ""
     console.show(
         f"{len(rows):,} file{'s' * (len(rows) != 1)}{skipped} in "
         f"{time.perf_counter() - started:.1f} s: "

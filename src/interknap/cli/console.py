@@ -11,7 +11,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-_COMPILING = "Compiling for this machine; this takes some seconds, normally only once."
+_COMPILING = (
+    "Compiling the solver for this machine, since this is long work. "
+    "It happens once; `interknap compile` does it all ahead."
+)
 
 
 def show(text: str) -> None:

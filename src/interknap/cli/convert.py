@@ -26,7 +26,7 @@ def convert(source: str, target: str, to: str | None, **reading: Any) -> None:
     targets = files_written(target, to)
     for path in targets:
         check_target(path, [source, *files_of(source, reading["aux"])])
-    instance = load(source, reading)
+    instance = load(source, reading).instance
     with console.reader_may_leave():
         write(instance, target, format=to)
     if target != "-":

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from interknap.cli import console
+from interknap.cli.stops import was_stopped
 from interknap.errors import InputError
 
 if TYPE_CHECKING:
     from interknap.instance import Instance
-    from interknap.result import Evaluation
 
 NOT_WRITTEN = 2
 
@@ -48,46 +48,39 @@ class Delivery:
                 )
             check_target(self.report, inputs)
 
-    def give(
-        self, text: Callable[[], str], fields: Callable[[], object], save: Callable[[str], None]
-    ) -> None:
-        """Save the answer, then print its `text`, or its `fields` as JSON."""
+    def give(self, instance: Instance, answer: Any, text: Callable[[Instance, Any], str]) -> None:
+        """Save the answer, then print its `text`, or its fields as JSON."""
         if self.output == "-":  # standard output then holds only the saved form
             with self._attempt("standard output"), console.reader_may_leave():
-                save("-")
+                _save(instance, answer, "-")
             return
         saved = False
         try:
             if self.output is not None:
                 with self._attempt(self.output):
-                    save(self.output)
+                    _save(instance, answer, self.output)
                     saved = True
         finally:
             with self._attempt("standard output"):
-                console.show(json.dumps(fields()) if self._as_json else text())
+                console.show(_json(answer) if self._as_json else text(instance, answer))
         if saved:
             console.say(f"Saved the result in {self.output}")
 
-    def give_plan(self, instance: Instance, plan: Evaluation) -> None:
-        def text() -> str:
-            from interknap.cli.text import plan_text
+    def give_report(
+        self, instance: Instance, answer: Any, draw_curve: Callable[[], Any] | None = None
+    ) -> None:
+        """The page does without its budget curve after a stop, or if there is no memory for it."""
+        if self.report is None:
+            return
+        curve = () if was_stopped() or draw_curve else None
+        if draw_curve and not was_stopped():
+            with suppress(KeyboardInterrupt, MemoryError):
+                curve = draw_curve()
+        with self._attempt(self.report):
+            from interknap.report.page import write_report
 
-            return plan_text(instance, plan)
-
-        def save(path: str) -> None:
-            from interknap.formats.results import save_result
-
-            save_result(instance, plan, path)
-
-        self.give(text, plan.to_dict, save)
-
-    def give_report(self, instance: Instance, answer: Any, **parts: Any) -> None:
-        if self.report is not None:
-            with self._attempt(self.report):
-                from interknap.report.page import write_report
-
-                write_report(instance, answer, self.report, title=Path(self._file).name, **parts)
-                console.say(f"Saved the report in {self.report}")
+            write_report(instance, answer, self.report, curve=curve, title=Path(self._file).name)
+            console.say(f"Saved the report in {self.report}")
 
     @contextmanager
     def _attempt(self, place: str) -> Iterator[None]:
@@ -98,3 +91,15 @@ class Delivery:
             place = "" if place in cause else f"{place}: cannot be written: "
             console.say(f"Error: {place}{cause}")
             self.status = NOT_WRITTEN
+
+
+def _save(instance: Instance, answer: Any, path: str) -> None:
+    from interknap.formats.results import write_result
+
+    write_result(instance, answer, path)
+
+
+def _json(answer: Any) -> str:
+    from interknap.formats.results import saved_fields
+
+    return json.dumps(saved_fields(answer))

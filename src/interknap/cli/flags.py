@@ -34,20 +34,22 @@ _SOLVER_FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "G",
         "help": "Stop once within this share of optimal, such as 0.01 or 1%.  [default: 0]",
     },
-    "time_limit": {
-        "type": float,
-        "metavar": "S",
-        "help": "Seconds for each solve, or inf.  [default: 60]",
-    },
+    "time_limit": {"type": float, "metavar": "S"},
     "threads": {"type": int, "metavar": "N", "help": "Most threads for each solve."},
     "memory_limit": {"metavar": "SIZE", "help": "Memory for each solve.  [default: 2GB]"},
 }
 
 
-def solver_flags(command: _Command) -> _Command:
+def solver_flags(command: _Command, time_help: str = "Seconds for each solve") -> _Command:
     for name, settings in reversed(_SOLVER_FLAGS.items()):
+        if name == "time_limit":
+            settings = settings | {"help": f"{time_help}, or inf.  [default: 60]"}
         command = click.option(f"--{name.replace('_', '-')}", **settings)(command)
     return command
+
+
+def question_flags(command: _Command) -> _Command:
+    return solver_flags(command, "Seconds for the whole question")
 
 
 def take_solver_arguments(flags: dict[str, Any]) -> dict[str, Any]:
@@ -62,6 +64,10 @@ json_flag = click.option("--json", "as_json", is_flag=True, help="Print the whol
 output_flag = click.option(
     "--output", "-o", metavar="FILE", help="Save the result as .json, .csv or .xlsx."
 )
-report_flag = click.option(
+_report_flag = click.option(
     "--report", metavar="FILE.html", help="Save a page with pictures that works offline."
 )
+
+
+def delivery_flags(command: _Command) -> _Command:
+    return json_flag(output_flag(_report_flag(command)))

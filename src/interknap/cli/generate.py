@@ -17,6 +17,7 @@ from interknap.cli.flags import Share
 @click.option(
     "--output", "-o", required=True, metavar="FILE", help="Save as .ki, .json, .csv or .mps."
 )
+@click.option("--budgets", type=int, metavar="K", help="Number of budgets.  [default: 1]")
 @click.option("--capacities", type=int, metavar="T", help="Number of capacities.  [default: 1]")
 @click.option(
     "--coefficient-range",
@@ -24,7 +25,7 @@ from interknap.cli.flags import Share
     metavar="R",
     help="Coefficients are drawn from 1 to R.  [default: 1000]",
 )
-@click.option("--budget-share", type=Share(), help="Of the total cost.  [default: 20%]")
+@click.option("--budget-share", type=Share(), help="Of each total cost.  [default: 20%]")
 @click.option("--capacity-share", type=Share(), help="Of each total weight.  [default: 20%]")
 def generate(kind: str, items: int, output: str, **flags: Any) -> None:
     """Write a seeded instance of a standard family.

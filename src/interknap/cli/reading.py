@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from interknap.cli import console
+from interknap.cli import console, sizes
 from interknap.errors import InputError
 
 if TYPE_CHECKING:
-    from interknap.instance import Instance
+    from interknap.formats.reader import Reading
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -19,8 +19,11 @@ _OPTIONS = (
     click.option(
         "--budget",
         metavar="B",
-        help="Supply or replace the budget: a number, or a share of all costs such as 20%.",
+        multiple=True,
+        help="Supply or replace the budget: a number, or a share such as 20% of all that can be "
+        "interdicted. Repeat it for several, in column order or by name (hours=40).",
     ),
+    click.option("--most", type=int, metavar="K", help="Add a budget: interdict at most K items."),
     click.option(
         "--capacity",
         metavar="C",
@@ -29,10 +32,25 @@ _OPTIONS = (
         "column order or by name (mass=40).",
     ),
     click.option(
+        "--protect",
+        metavar="NAMES",
+        multiple=True,
+        help="Items that cannot be interdicted: names, or positions from 0, separated by commas.",
+    ),
+    click.option(
+        "--require", metavar="NAMES", multiple=True, help="Items that must be interdicted."
+    ),
+    click.option(
         "--column",
         metavar="ROLE=HEADER",
         multiple=True,
-        help="A table's column for profit, cost, weight, name or count (profit=Revenue).",
+        help="A table's column for profit, cost, weight, name, count, protected or "
+        "required (profit=Revenue).",
+    ),
+    click.option(
+        "--all-rows",
+        is_flag=True,
+        help="Read every row of a table as an item: also totals, and hidden or commented rows.",
     ),
     click.option("--sheet", metavar="NAME", help="A workbook's sheet, by name or number from 1."),
     click.option(
@@ -45,7 +63,7 @@ _OPTIONS = (
     click.option(
         "--format",
         metavar="NAME",
-        help="ki, json, csv, tsv, xlsx, mps, lp or trs, if the input is not recognised.",
+        help="ki, json, csv, tsv, xlsx, xls, ods, mps, lp or trs, if the input is not recognised.",
     ),
 )
 
@@ -59,10 +77,19 @@ def reading_options(command: Command) -> Command:
 
 def read_arguments(reading: Mapping[str, Any]) -> dict[str, Any]:
     """The flags that were set, as keyword arguments of `read`, in JSON's types."""
-    keys = ("budget", "sheet", "decimal", "encoding", "aux", "format")
-    arguments = {key: reading[key] for key in keys if reading.get(key) is not None}
-    if reading.get("capacity"):
-        arguments["capacity"] = list(reading["capacity"])
+    keys = ("most", "sheet", "decimal", "encoding", "aux", "format")
+    arguments = {key: reading[key] for key in keys if reading[key] is not None}
+    lists = {
+        "budget": "budget",
+        "capacity": "capacity",
+        "protect": "protected",
+        "require": "required",
+    }
+    arguments |= {key: list(reading[flag]) for flag, key in lists.items() if reading[flag]}
+    if len(reading["budget"]) == 1:  # the form in which saved batch tables know it
+        arguments["budget"] = reading["budget"][0]
+    if reading["all_rows"]:
+        arguments["all_rows"] = True
     for pair in reading.get("column") or ():
         role, equals, header = pair.partition("=")
         if not equals:
@@ -72,17 +99,21 @@ def read_arguments(reading: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def load(
-    file: str, reading: Mapping[str, Any], default_budget: int | str | None = None
-) -> Instance:
-    """Read an instance, and say on standard error how the file was understood."""
+    file: str,
+    reading: Mapping[str, Any],
+    limits: Mapping[str, Any] | None = None,
+    default_budget: str | None = None,
+) -> Reading:
+    """Read an instance, and say how the file was understood and if it is too large for `limits`."""
+    if limits is not None:
+        sizes.check_file(file, limits)
     from interknap.formats.fields import Settings
-    from interknap.formats.reader import read_with_notes
+    from interknap.formats.reader import read_fully
 
-    given = read_arguments(reading).get
-    settings = Settings(*map(given, Settings._fields))
-    instance, notes = read_with_notes(
-        file, settings, given("format"), given("budget"), given("capacity"), default_budget
-    )
-    for note in notes:
+    given = read_arguments(reading)
+    settings = Settings(**{key: given.pop(key) for key in Settings._fields if key in given})
+    positional = [given.pop(key, None) for key in ("format", "budget", "capacity")]
+    loaded = read_fully(file, settings, *positional, default_budget, **given)
+    for note in loaded.notes:
         console.say(note)
-    return instance
+    return loaded

@@ -5,13 +5,12 @@ so that it is saved and printed; then it takes a second Ctrl-C to leave at once.
 """
 
 import _thread
-import logging
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import Any, TypeVar, cast
 
@@ -29,20 +28,21 @@ _ECHO_SECONDS = 5.0
 class _Watch:
     def __init__(self) -> None:
         self.first: int | None = None
-        self.stopped_compiler = False
         self.holding = False
         self._held_ctrl_c = False
         self._raised_at = -_ECHO_SECONDS
 
     def on_signal(self, number: int, frame: FrameType | None) -> None:
         self.first = self.first or number
+        # Whoever stops the work does not want to wait for the compiler to finish the answer.
+        with suppress(KeyError, AttributeError):  # no kernel is loaded yet
+            sys.modules["interknap.runtime.switch"].renew_patience()
         is_ctrl_c = number == signal.SIGINT
         if self.holding and not (is_ctrl_c and self._held_ctrl_c):
             self._held_ctrl_c |= is_ctrl_c
             return
         if not is_ctrl_c and time.monotonic() - self._raised_at < _ECHO_SECONDS:
             return
-        self.stopped_compiler |= _is_inside(frame, "numba.core.dispatcher")
         # An exception here would be lost in a C callback, or leave LLVM's lock held.
         if _is_inside(frame, "llvmlite.binding"):
             return self.repeat_soon()
@@ -73,14 +73,6 @@ def watching_for_stops() -> Iterator[None]:
         elif not watch.first:  # a stop leaves half-built objects, whose finalisers fail
             usual_hook(failure)
 
-    def refuse_to_compile(_: logging.LogRecord) -> bool:
-        # Whoever interrupts the compiler does not want to wait for the next kernel either.
-        if watch.stopped_compiler:
-            raise KeyboardInterrupt
-        return True
-
-    compile_log = logging.getLogger("interknap.runtime.kernels")
-    compile_log.addFilter(refuse_to_compile)
     usual_hook, sys.unraisablehook = sys.unraisablehook, unraisable
     usual_handlers = {number: signal.signal(number, watch.on_signal) for number in _catchable()}
     try:
@@ -88,7 +80,6 @@ def watching_for_stops() -> Iterator[None]:
     finally:
         for number, handler in usual_handlers.items():
             signal.signal(number, handler)
-        compile_log.removeFilter(refuse_to_compile)
         if not watch.first:
             sys.unraisablehook = usual_hook
 

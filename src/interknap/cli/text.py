@@ -1,54 +1,70 @@
 """Results as text for a terminal. Long lists are cut; the JSON has them whole."""
 
+from __future__ import annotations
+
+import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby, islice
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from interknap.instance import Instance
+from interknap.instance import Instance, budgets_of
+from interknap.questions.budgets import as_tuple
 from interknap.report import wording
 from interknap.report.wording import amount, counted, percent
 from interknap.result import Evaluation, Result
-from interknap.sweep import Sweep
+
+if TYPE_CHECKING:
+    from interknap.sweep import Sweep
 
 _WIDTH = 88
 _LISTED_ITEMS = 20
-_LISTED_CAPACITIES = 6
+_LISTED_LIMITS = 6
 
 
 def plan_text(instance: Instance, plan: Evaluation) -> str:
-    budget = wording.budget_usages(instance, plan)[0]
-    lines = [f"Interdict nothing (the budget is {amount(budget.limit)})."]
-    if plan.interdicted:
-        lines = [
-            f"Interdict {len(plan.interdicted):,} of "
-            f"{counted(wording.item_count(instance), 'item')}, "
-            f"spending {amount(budget.used)} of the budget of {amount(budget.limit)}:",
-            *_listed(instance, plan.interdicted),
-        ]
-    if plan.packed:
-        packs = f"The follower then packs {counted(len(plan.packed), 'item')}"
-        lines += _wrapped(f"{packs}, using {_loads(instance, plan)}:")
-        lines += _listed(instance, plan.packed)
-    else:
-        lines.append("The follower then packs nothing.")
-
-    lines += ["", *_wrapped(wording.effect(instance, plan))]
+    sentences = [wording.effect(instance, plan)]
     if isinstance(plan, Result):
-        lines += _wrapped(wording.quality(plan))
-    for caveat in wording.caveats(plan):
-        lines += _wrapped(caveat)
+        sentences.append(wording.quality(plan))
+    lines = [*plan_lines(instance, plan), "", *paragraph([*sentences, *wording.caveats(plan)])]
     if isinstance(plan, Result):
         lines.append(f"Status: {plan.status} (method {plan.method}, {plan.seconds:.2f} s)")
     return "\n".join(lines)
 
 
+def plan_lines(
+    instance: Instance, plan: Evaluation, *, verb: str = "Interdict", with_budget: bool = True
+) -> list[str]:
+    """What the leader interdicts, and what the follower packs."""
+    budgets = wording.budget_usages(instance, plan)
+    if plan.interdicted:
+        spent = _usage(budgets, "budget", "budgets") if with_budget else amount(budgets[0].used)
+        items = f"{len(plan.interdicted):,} of {counted(wording.item_count(instance), 'item')}"
+        lines = paragraph([f"{verb} {items}, spending {spent}:"])
+        lines += listed(instance, plan.interdicted)
+    else:
+        limit = f" (the budget is {amount(budgets[0].limit)})"
+        lines = [f"{verb} nothing{limit if with_budget and len(budgets) == 1 else ''}."]
+    lines += _fixed_fates(instance)
+    if not plan.packed:
+        return [*lines, "The follower then packs nothing."]
+    loads = _usage(wording.capacity_usage(instance, plan), "capacity", "capacities")
+    packs = f"The follower then packs {counted(len(plan.packed), 'item')}, using {loads}:"
+    return [*lines, *paragraph([packs]), *listed(instance, plan.packed)]
+
+
 def sweep_text(instance: Instance, results: Sweep) -> str:
-    rows = [("budget", "value", "lower bound", "gap", "interdicted", "status")]
+    labels = (
+        wording.budget_labels(instance)[:_LISTED_LIMITS]
+        if len(budgets_of(instance)) > 1
+        else ["budget"]
+    )
+    rows = [(*labels, "value", "lower bound", "gap", "interdicted", "status")]
     rows += [
         (
-            amount(result.budget),
+            *map(amount, as_tuple(result.budget)[:_LISTED_LIMITS]),
             wording.value_text(result),
             amount(result.lower_bound),
             percent(result.gap),
@@ -57,7 +73,7 @@ def sweep_text(instance: Instance, results: Sweep) -> str:
         )
         for result in results
     ]
-    lines = [*_aligned(rows), ""]
+    lines = [*aligned(rows, left=[len(rows[0]) - 1]), ""]
     shares = np.array(results.shares)
     if interdicted := np.count_nonzero(shares):
         lines.append("Share of these budgets at which each item is interdicted:")
@@ -68,22 +84,33 @@ def sweep_text(instance: Instance, results: Sweep) -> str:
             lines.append(f"  ... and {interdicted - _LISTED_ITEMS:,} more (see --report)")
         lines += [wording.TIES_CAVEAT, ""]
     notes = dict.fromkeys(note for result in results for note in result.notes)
-    for sentence in (wording.trend(results), wording.sweep_quality(results), *notes):
-        lines += _wrapped(sentence)
+    lines += paragraph([wording.trend(results), wording.sweep_quality(results), *notes])
     return "\n".join(lines)
 
 
-def _loads(instance: Instance, plan: Evaluation) -> str:
-    loads = wording.capacity_usage(instance, plan)
-    if len(loads) == 1:
-        return f"{amount(loads[0].used)} of the capacity of {amount(loads[0].limit)}"
-    if len(loads) > _LISTED_CAPACITIES:
-        fullest = max(load.share for load in loads)
-        return f"up to {percent(fullest)} of each of the {len(loads)} capacities"
-    return ", ".join(f"{load} ({load.label})" for load in loads)
+def _usage(usages: Sequence[wording.Usage], noun: str, plural: str) -> str:
+    if len(usages) == 1:
+        (only,) = usages
+        if only.limit == math.inf:
+            return f"{amount(only.used)} of an unlimited {noun}"
+        return f"{amount(only.used)} of the {noun} of {amount(only.limit)}"
+    if len(usages) > _LISTED_LIMITS:
+        fullest = max(usage.share for usage in usages)
+        return f"up to {percent(fullest)} of each of the {len(usages)} {plural}"
+    return ", ".join(f"{usage} ({usage.label})" for usage in usages)
 
 
-def _listed(instance: Instance, positions: tuple[int, ...]) -> list[str]:
+def _fixed_fates(instance: Instance) -> list[str]:
+    """A reminder, since a column or a cost of inf may fix a fate without the user's notice."""
+    fates = {"Required": instance.required, "Protected": instance.protected}
+    return paragraph(
+        f"{fate}: {wording.item_series(instance, items)}." for fate, items in fates.items() if items
+    )
+
+
+def listed(instance: Instance, positions: Sequence[int]) -> list[str]:
+    if not positions:
+        return []
     entries, shown = [], 0
     for position, run in islice(groupby(positions), _LISTED_ITEMS):
         copies = sum(1 for _ in run)
@@ -105,10 +132,14 @@ def _listed(instance: Instance, positions: tuple[int, ...]) -> list[str]:
     return lines
 
 
-def _wrapped(sentence: str) -> list[str]:
-    return textwrap.wrap(sentence, _WIDTH, break_long_words=False, break_on_hyphens=False)
+def paragraph(sentences: Iterable[str]) -> list[str]:
+    """Each sentence starts a line."""
+    wrapper = textwrap.TextWrapper(_WIDTH, break_long_words=False, break_on_hyphens=False)
+    return [line for sentence in sentences for line in wrapper.wrap(sentence)]
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+def aligned(rows: Sequence[Sequence[str]], left: Collection[int]) -> list[str]:
+    """Columns, set to the right unless their position is among `left`."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.rjust, row[:-1], widths)) + f"  {row[-1]}" for row in rows]
+    signs = ["<" if at in left else ">" for at in range(len(widths))]
+    return ["  ".join(map("{:{}{}}".format, row, signs, widths)).rstrip() for row in rows]

@@ -183,7 +183,3 @@ def _named(settings: Settings, given: Additions) -> list[str]:
         if isinstance(text, str)
         for word in text.split(",")
     ]
-
-
-def read_with_notes(*arguments: Any) -> tuple[Instance, list[str]]:
-    return read_fully(*arguments)[:2]

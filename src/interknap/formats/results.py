@@ -60,14 +60,11 @@ def write_result(instance: Instance, result: Any, path: FilePath) -> None:
         write_sheets([items, _figures("Result", instance, [plan])], path, format)
 
 
-save_result = write_result
-
-
-def saved_fields(result: Any) -> dict[str, Any]:
-    """`to_dict`, but without two plans for every item where the items are many."""
+def saved_fields(result: Any) -> Any:
+    """What JSON holds: `to_dict`, but without two plans for every item where the items are many."""
     if hasattr(result, "other_plans"):
         return result.to_dict(plans=len(result) <= _MOST_ITEMS_WITH_PLANS)
-    return result.to_dict()
+    return [each.to_dict() for each in result] if isinstance(result, Sequence) else result.to_dict()
 
 
 def fates(instance: Instance, result: Any) -> dict[str, list[Any]]:
@@ -102,7 +99,7 @@ def save_sweep(instance: Instance, results: Sequence[Result], path: FilePath) ->
     """A list of results as JSON, or a table with one row per budget."""
     format = check_result_path(path)
     if format == "json":
-        write_text(json.dumps([result.to_dict() for result in results]) + "\n", path)
+        write_text(json.dumps(saved_fields(results)) + "\n", path)
         return
     title, columns, text_columns = _figures("Sweep", instance, results)
     columns["interdicted"] = [_plan_cell(instance, result) for result in results]

@@ -88,10 +88,6 @@ def series(texts: Sequence[str]) -> str:
     return " and ".join([", ".join(texts[:-1]), texts[-1]] if len(texts) > 1 else texts)
 
 
-def budget_text(budget: Budget) -> str:
-    return " / ".join(map(amount, as_tuple(budget)))
-
-
 def budget_phrase(budget: Budget) -> str:
     amounts = list(map(amount, as_tuple(budget)))
     if len(amounts) > _NAMED_ITEMS:
