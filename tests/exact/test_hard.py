@@ -73,6 +73,18 @@ def test_large_coefficients_with_few_distinct_packings_are_proved(family, optimu
     assert progress.lower_bound == progress.value == optimum
 
 
+def test_a_hard_knapsack_does_not_keep_the_bound_far_below_its_packings(monkeypatch):
+    """The leader can take one item. No knapsack here can be finished."""
+    monkeypatch.setattr("interknap.exact.referee._FIRST_EFFORT", 2**15)
+    monkeypatch.setattr("interknap.exact.referee._LAST_EFFORT", 2**17)
+    rng = random.Random(0)
+    weights = [rng.randint(10**14, 10**15) for _ in range(60)]
+    profits = [weight + rng.randint(-9, 9) for weight in weights]
+    problem = make_problem(profits, [weights], [1] * 60, 1, [sum(weights) // 10])
+    progress = run_for(problem, 150, monkeypatch)
+    assert 0.99 * progress.value < progress.lower_bound <= progress.best[1].profit
+
+
 def test_nearly_proportional_profits_soon_have_a_small_gap(monkeypatch):
     progress = run_for(generated("profit-ceiling", 100, 0, 1000, 0.3), 600, monkeypatch)
     assert 0.99 * progress.value < progress.lower_bound < progress.value

@@ -7,6 +7,7 @@ import naive
 import pytest
 from problems import as_lists
 
+from interknap.exact import referee
 from interknap.exact.schedule import one
 from interknap.exact.table.cast import cast_items
 from interknap.exact.table.ranges import find_ranges
@@ -61,6 +62,22 @@ def test_the_lattice_game_closes_a_split_only_below_its_best_plan():
 
 def test_the_least_price_gives_a_valid_bound_that_is_often_the_optimum():
     assert sum(map(exact_trials.least_price, range(400))) >= 50
+
+
+def test_plans_whose_knapsack_is_cut_short_are_judged_again(monkeypatch):
+    monkeypatch.setattr(referee, "_FIRST_EFFORT", 1)
+    monkeypatch.setattr("interknap.knapsack.one.sorted_items.MOST_NODES", 0)
+    monkeypatch.setattr(one, "_SETS_MEMORY", 0)
+    respond, efforts = referee.Referee._respond, []
+
+    def watched(self, plan, effort):
+        efforts.append(effort)
+        return respond(self, plan, effort)
+
+    monkeypatch.setattr(referee.Referee, "_respond", watched)
+    for seed in range(300):
+        exact_trials.whole_method(seed)
+    assert sum(effort > 1 for effort in efforts) >= 50
 
 
 def test_ranges_start_at_the_true_limits_or_rule_the_split_out():

@@ -27,6 +27,9 @@ _RELAXATION_EFFORT = 2**22
 _SPLIT_MEMORY = 1 / 8
 _UNSPLIT_DELAY, _UNSPLIT_MEMORY = 2_000_000, 1 / 8
 
+# Plans whose knapsack is hard get ever more effort. Their values would lower the cutoff.
+_RETRIAL_SHARE = 4
+
 # The table game, with exact and with rounded weights. Its first search lasts the patience.
 _TABLE_DELAY = 2_000_000
 _TABLE_SHARE, _ROUNDED_TABLE_SHARE = 8, 3
@@ -93,6 +96,7 @@ def _by_split_item(problem: Problem, progress: Progress) -> Steps:
         search = SplitSearch(items, referee, parked, int(_SPLIT_MEMORY * progress.memory_limit))
         proofs = [
             search.steps(crew),
+            at_share(referee.retrials(), _RETRIAL_SHARE),
             after(_SETS_DELAY, partial(_all_sets_steps, problem, progress)),
             after(_TABLE_DELAY, partial(_table_steps, opening, search, crew)),
         ]
@@ -105,6 +109,7 @@ def _by_split_item(problem: Problem, progress: Progress) -> Steps:
         if unsplit_are_open:
             proofs.append(after(_UNSPLIT_DELAY, partial(_unsplit_steps, problem, referee)))
         yield from take_turns(proofs)
+    yield from referee.retrials()
 
 
 def _subset_sum_steps(problem: Problem, progress: Progress) -> Steps:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.exact.referee import NANOSECONDS_PER_JUDGEMENT, Referee
+from interknap.exact.referee import Referee
 from interknap.exact.sparse.game import CALL, LOOK_UP, MERGE, Game, bundles
 from interknap.exact.sparse.states import undominated, with_move
 from interknap.runtime.arrays import Ints2D, Mask
@@ -39,8 +39,7 @@ def search_plans(game: Game, referee: Referee, memory: int) -> Steps:
             continue
         kept[level] = copies
         if level + 1 == len(kinds):
-            referee.judge(_plan(game, kept))
-            yield NANOSECONDS_PER_JUDGEMENT
+            yield referee.judge(_plan(game, kept))
             continue
         budget = node.budget - kinds[level].removal_costs[copies]
         profile = _profile_after(game, level, node.profile, copies)

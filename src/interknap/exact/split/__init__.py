@@ -13,7 +13,7 @@ from functools import partial
 from typing import NamedTuple
 
 from interknap.exact.items import Items
-from interknap.exact.referee import NANOSECONDS_PER_JUDGEMENT, Referee
+from interknap.exact.referee import Referee
 from interknap.exact.split.changes import (
     EXHAUSTED,
     IMPROVED,
@@ -181,8 +181,7 @@ class SplitSearch:
                     work.marks[PLAN].copy(), work.marks[PACKED].copy(), int(state["value"])
                 )
             elif outcome == UNDECIDED:
-                referee.judge(work.marks[PLAN].copy())
-                state["work"] += NANOSECONDS_PER_JUDGEMENT
+                state["work"] += referee.judge(work.marks[PLAN].copy())
             before, spent = spent, int(state["work"])
             yield 30_000 + spent - before
             if outcome == EXHAUSTED:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from interknap.exact.items import Items
-from interknap.exact.referee import NANOSECONDS_PER_JUDGEMENT, Referee
+from interknap.exact.referee import Referee
 from interknap.exact.table.cast import Cast
 from interknap.exact.table.game import Table, fill_table
 from interknap.exact.table.lineup import Lineup
@@ -82,6 +82,5 @@ class Round:
             if is_candidate:
                 plan = self.cast.always_interdicted.copy()
                 plan[self.cast.order] = tree.interdicted
-                self.referee.judge(plan)
-                left -= NANOSECONDS_PER_JUDGEMENT
+                left -= self.referee.judge(plan)
         return level, 20_000 + turn - left
