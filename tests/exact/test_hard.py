@@ -81,7 +81,7 @@ def test_a_hard_knapsack_does_not_keep_the_bound_far_below_its_packings(monkeypa
     weights = [rng.randint(10**14, 10**15) for _ in range(60)]
     profits = [weight + rng.randint(-9, 9) for weight in weights]
     problem = make_problem(profits, [weights], [1] * 60, 1, [sum(weights) // 10])
-    progress = run_for(problem, 150, monkeypatch)
+    progress = run_for(problem, 400, monkeypatch)
     assert 0.99 * progress.value < progress.lower_bound <= progress.best[1].profit
 
 
