@@ -12,7 +12,7 @@ from problems import blank_progress, make_problem
 
 from interknap.exact import lattice, solve_exact, sparse, subset_sum, subsets, table
 from interknap.exact.items import Items, tightened
-from interknap.exact.lattice.game import close_split
+from interknap.exact.lattice.game import close_splits
 from interknap.exact.lattice.points import basis_of
 from interknap.exact.referee import Referee
 from interknap.exact.schedule.one import is_proportional
@@ -280,17 +280,21 @@ def sparse_table(seed):
 
 
 def lattice_game(seed):
-    """No split closes at the value of its best plan. Returns how many close just below that."""
+    """No range of splits closes at the value of its best plan. Returns how many close below it."""
     rng = random.Random(seed)
     problem = (lattice_problem if seed % 4 else random_problem)(rng)
     items, clock = tightened(problem), blank_progress(problem).clock
     basis, closed = basis_of(items.weights, items.profits), 0
     if basis is None:
         return 0
-    for split, value in _optima_by_split(problem, brute_force(problem)).items():
+    optima = _optima_by_split(problem, brute_force(problem))
+    for first in optima:
+        last = rng.choice([first, *(split for split in optima if first <= split <= first + 2)])
+        splits = range(first, last + 1)
+        value = min(optima[split] for split in splits if split in optima)
         for aim in value, value + rng.randint(1, 1 + value // 10):
-            assert not finish(close_split(items, basis, split, aim, 10**5, clock))
-        closed += finish(close_split(items, basis, split, value - 1, 10**5, clock))
+            assert not finish(close_splits(items, basis, splits, aim, 10**5, clock))
+        closed += finish(close_splits(items, basis, splits, value - 1, 10**5, clock))
     return closed
 
 

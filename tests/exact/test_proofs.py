@@ -57,7 +57,7 @@ def test_the_smaller_proofs_keep_valid_bounds_and_end_at_the_optimum(trial):
 
 
 def test_the_lattice_game_closes_a_split_only_below_its_best_plan():
-    assert sum(map(exact_trials.lattice_game, range(400))) >= 200
+    assert sum(map(exact_trials.lattice_game, range(400))) >= 120
 
 
 def test_the_least_price_gives_a_valid_bound_that_is_often_the_optimum():

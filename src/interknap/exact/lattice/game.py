@@ -1,9 +1,9 @@
-"""Close one split by a game on the points of the lattice near the capacity and the aim.
+"""Close a range of splits by a game on the points of the lattice near the capacity and the aim.
 
-A plan's greedy packing is a point of the lattice. That point fixes the plan's relaxed value, and
-so an *allowance* for the reduced costs of the items that it interdicts. The game finds, for each
-point, reduced costs that the leader must pay to keep the follower from moving on to a point that
-beats the aim. The split is closed if that is more than the allowance at every point.
+A plan's greedy packing is a point of the lattice. That point fixes an *allowance* for the reduced
+costs of the items that the plan interdicts. The game finds, for each point, reduced costs that the
+leader must pay to keep the follower from moving on to a point that beats the aim. The splits are
+closed if that is more than the allowance at every point.
 """
 
 import math
@@ -14,79 +14,140 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interknap.exact.items import Items
-from interknap.exact.lattice.points import Basis, Region, box_around
-from interknap.knapsack.one import solve_knapsack
-from interknap.runtime.arrays import Floats, Ints
+from interknap.exact.lattice.points import Basis, Box, Region, box_around
+from interknap.exact.lattice.pricing import Pricing
+from interknap.runtime.arrays import Floats, Ints, Mask, Mask2D
 from interknap.runtime.clock import Clock
 
 _Ticks = NDArray[np.uint16]
 
-# The largest allowance in whole ticks. Twice as much fits in a cell.
-_MOST_TICKS = 2**15 - 2
-_UNPAYABLE = _MOST_TICKS + 1
-# How far the follower's weight may stray, in typical weights.
-_REACH = 1
-_WHOLE_GAINS, _LEADER_EFFORT = 2.0**40, 2**13
+# The largest allowance is less than this many ticks. Twice as much fits in a cell.
+_UNPAYABLE = 2**15 - 1
+# The follower may stray so many typical weights: the first number that makes for few cells.
+_REACHES, _FEW_CELLS = (4, 2, 1), 50_000
+_MOST_BUDGET_PRICES = 4
 _ITEMS_PER_CHECK = 8
+# A game has stalled if so many checks leave more than this share of what the starts lack. A range
+# can still be divided, so it is given up sooner than one split.
+_CHECKS_FOR_RANGE, _CHECKS_FOR_SPLIT, _STALLED_SHARE = 8, 40, 0.9
 _SAMPLE, _BEARABLE_SHARE = 64, 0.5
 
 
-class _Priced(NamedTuple):
-    """Each plan with the split has F(x) ≥ `floor` + the reduced costs of what it interdicts."""
+class _Board(NamedTuple):
+    items: Items
+    splits: range
+    aim: int
+    pricing: Pricing
+    playable: Mask
+    """By item."""
+    box: Box
+    won: Mask2D
+    """By cell, whether it is a packing that fits and beats the aim."""
 
-    floor: float
-    least_allowance: float
-    """F(x) is also at least this much above the floor, since items are interdicted whole."""
-    most_allowance: float
-    """No plan can pay more reduced costs, since none is above the item's priced cost."""
-    reduced_costs: Floats
-    losses: Floats
-    """By item, what the follower loses against the split's price by moving it."""
+
+class _Starts(NamedTuple):
+    """The cells that may be the greedy packing of a plan within the aim, and their worths."""
+
+    cells: Ints
+    worths: Floats
+
+    def where(self, chosen: Mask) -> "_Starts":
+        return _Starts(self.cells[chosen], self.worths[chosen])
+
+    def typical_worth(self) -> float:
+        return float(np.median(self.worths[:: 1 + len(self.worths) // _SAMPLE]))
 
 
-def close_split(
-    items: Items, basis: Basis, split: int, aim: int, most_cells: int, clock: Clock
+def close_splits(
+    items: Items, basis: Basis, splits: range, aim: int, most_cells: int, clock: Clock
 ) -> Generator[int, None, bool]:
-    """Return whether it is shown that no plan with this split item is worth `aim` or less."""
-    priced = _price(items, split, aim, clock)
-    split_weight, split_profit = int(items.weights[split]), int(items.profits[split])
-    useful = np.flatnonzero((priced.reduced_costs > 0) & (priced.losses < split_profit))
-    box = box_around(basis, _region(items, split, aim, priced.floor, items.weights[useful].mean()))
-    yield 400_000 + 200 * len(items.profits)
+    """Return whether it is shown that no plan with one of these splits is worth `aim` or less."""
+    pricing = Pricing(items, splits, aim)
+    least_worth, heaviest_split = pricing.least_worth(clock), int(items.weights[splits].max())
+    playable = pricing.losses <= pricing.price * heaviest_split
+    if len(splits) > 1:  # Whether the greedy packing holds these items depends on the split.
+        playable[splits] = False
+    reach = max(heaviest_split, int(items.weights @ playable) // max(1, int(playable.sum())))
+    for times in _REACHES:
+        region = _region(items, splits[-1], aim, least_worth, heaviest_split, times * reach)
+        if (box := box_around(basis, region)).cells <= min(_FEW_CELLS, most_cells):
+            break
+    yield 400_000 + 200 * len(playable)
     if box.cells > most_cells:
         return False
     rooms, shortfalls = box.short_of(items.capacity, 0), box.short_of(aim, 1)
     if rooms is None or shortfalls is None:
         return False
+    board = _Board(items, splits, aim, pricing, playable, box, (rooms >= 0) & (shortfalls < 0))
+    cells = np.flatnonzero((rooms >= 0) & (rooms < heaviest_split) & (shortfalls >= 0))
+    worths = float(aim) - shortfalls.take(cells) + pricing.price * rooms.take(cells)
+    starts = _Starts(cells, worths).where(worths >= least_worth)
+    del rooms, shortfalls
+    yield 100_000 + 10 * box.cells
 
-    # The greedy packing leaves less room than the split item needs, and does not beat the aim.
-    starts = np.flatnonzero((rooms >= 0) & (rooms < split_weight) & (shortfalls >= 0))
-    fractions = split_profit / split_weight * rooms.take(starts)
-    allowances = (aim - priced.floor) - shortfalls.take(starts) + fractions
-    possible = allowances >= priced.least_allowance
-    starts, allowances = starts[possible], np.minimum(allowances[possible], priced.most_allowance)
-    ticks = (_MOST_TICKS - 1) / max(1.0, allowances.max(initial=0))
-    allowed = np.ceil(allowances * ticks)
-    charges = np.minimum(priced.reduced_costs * ticks, _UNPAYABLE).astype(np.int64)
-    table = ((rooms >= 0) & (shortfalls < 0)) * np.uint16(_UNPAYABLE)
-    yield 100_000 + 6 * box.cells
+    # Each start may be closed at a budget price of its own.
+    budget_prices = [pricing.budget_price_for(least_worth)]
+    while True:
+        starts = yield from _play(board, starts, budget_prices[-1])
+        if len(starts.cells) == 0:
+            return True
+        budget_price = pricing.budget_price_for(starts.typical_worth())
+        is_hopeless = starts.worths.min() <= aim
+        if (
+            is_hopeless
+            or budget_price in budget_prices
+            or len(budget_prices) == _MOST_BUDGET_PRICES
+        ):
+            return False
+        budget_prices.append(budget_price)
+
+
+def _play(board: _Board, starts: _Starts, budget_price: float) -> Generator[int, None, _Starts]:
+    """Play items until the game stalls; return the starts that it does not close."""
+    items, first_split, losses = board.items, board.splits.start, board.pricing.losses
+    reduced_costs, allowances = board.pricing.terms(budget_price, starts.worths)
+    ticks = (_UNPAYABLE - 2) / max(1e-9, allowances.max(initial=0))
+    allowed = np.ceil(allowances * ticks).astype(np.int64)
+    charges = np.minimum(reduced_costs * ticks, _UNPAYABLE).astype(np.int64)
+    table, scratch = board.won * np.uint16(_UNPAYABLE), np.empty(board.box.cells, np.uint16)
 
     # The table is made from the last move to the first, and the dearest items are played last.
-    unplayed = useful[np.lexsort((priced.losses[useful], -charges[useful]))]
-    scratch = np.empty(box.cells, np.uint16)
-    while len(starts) and len(unplayed):
-        sample = allowed[:: 1 + len(allowed) // _SAMPLE]
-        margin = np.median(sample) / ticks + priced.floor - aim
-        chosen = _next_items(unplayed, priced.losses, split, margin)
+    order, unplayed = np.lexsort((losses, -charges)), board.playable & (charges > 0)
+    patience = _CHECKS_FOR_SPLIT if len(board.splits) == 1 else _CHECKS_FOR_RANGE
+    lacking = [math.inf] * patience
+    while len(starts.cells) and unplayed.any():
+        margin = starts.typical_worth() - board.aim
+        chosen = _next_items(order[unplayed[order]], losses, first_split, margin)
+        unplayed[chosen] = False
         for item in chosen.tolist():
-            sign = -1 if item < split else 1
+            sign = -1 if item < first_split else 1
             move = sign * int(items.weights[item]), sign * int(items.profits[item])
-            _play_item(table, box.shift(move), int(charges[item]), scratch)
-        unplayed = unplayed[~np.isin(unplayed, chosen, kind="table")]
-        still_open = table.take(starts) <= allowed
-        starts, allowed = starts[still_open], allowed[still_open]
-        yield 100_000 + 30 * len(unplayed) + len(chosen) * (8_000 + box.cells // 4)
-    return len(starts) == 0
+            _play_item(table, board.box.shift(move), int(charges[item]), scratch)
+        lacks = allowed + 1 - table.take(starts.cells)
+        starts, allowed = starts.where(lacks > 0), allowed[lacks > 0]
+        yield 100_000 + 30 * len(order) + len(chosen) * (8_000 + board.box.cells // 4)
+        lacking.append(lacks.clip(0).sum())
+        if lacking[-1] > _STALLED_SHARE * lacking[-1 - patience]:
+            break
+    return starts
+
+
+def _region(
+    items: Items, last_split: int, aim: int, least_worth: float, heaviest_split: int, reach: int
+) -> Region:
+    """Every greedy packing of a plan within the aim, and the `reach` in weight to either side."""
+    weight, profit = int(items.weights[last_split]), int(items.profits[last_split])
+
+    def height_of(worth: int) -> int:
+        return worth * weight - profit * items.capacity
+
+    return Region(
+        (weight, profit),
+        items.capacity - heaviest_split - reach,
+        items.capacity + reach,
+        height_of(min(aim, math.floor(least_worth))),
+        height_of(aim) + profit * heaviest_split,
+    )
 
 
 def _next_items(unplayed: Ints, losses: Floats, split: int, margin: float) -> Ints:
@@ -98,58 +159,6 @@ def _next_items(unplayed: Ints, losses: Floats, split: int, margin: float) -> In
     early = unplayed < split
     rank_on_side = np.where(early, early.cumsum(), (~early).cumsum())
     return unplayed[np.argsort(rank_on_side, kind="stable")[:_ITEMS_PER_CHECK]]
-
-
-def _price(items: Items, split: int, aim: int, clock: Clock) -> _Priced:
-    """The Lagrangian bound at the split's price, and at the budget price that is best for it."""
-    profits, weights, costs = items[:3]
-    price = profits[split] / weights[split]
-    surplus = profits - price * weights
-    gains = np.where(np.arange(len(profits)) < split, np.maximum(surplus, 0), 0.0)
-    removable = costs <= items.budget
-    removable[split] = False
-
-    bargains = np.flatnonzero(removable)
-    bargains = bargains[np.argsort(-gains[bargains] / costs[bargains], kind="stable")]
-    beyond = bargains[costs[bargains].cumsum() > items.budget]
-    budget_price = gains[beyond[0]] / costs[beyond[0]] if len(beyond) else 0.0
-    priced_costs = np.where(removable, budget_price * costs, np.inf)
-
-    room_worth, budget_worth = price * items.capacity, budget_price * items.budget
-    floor = room_worth - budget_worth + np.minimum(gains, priced_costs).sum()
-    # More than the rounding error here, in an allowance, and in any plan's reduced costs.
-    magnitude = room_worth + budget_worth + int(profits[: split + 1].sum()) + aim
-    error = (len(profits) + 64) * 2.0**-50 * magnitude
-    most_removed = _most_removed(gains[removable], costs[removable], items.budget, clock)
-    least_allowance = max(0.0, room_worth + gains.sum() - most_removed - floor - error)
-    reduced_costs = np.maximum(priced_costs - gains, 0)
-    return _Priced(
-        floor - error, least_allowance, budget_worth + error, reduced_costs, np.abs(surplus)
-    )
-
-
-def _most_removed(gains: Floats, costs: Ints, budget: int, clock: Clock) -> float:
-    """A ceiling on the gains that one plan interdicts: the leader's knapsack, rounded up."""
-    scale = _WHOLE_GAINS / max(1.0, gains.sum())
-    whole_gains = np.ceil(gains * scale).astype(np.int64)
-    return solve_knapsack(whole_gains, costs, budget, clock, effort=_LEADER_EFFORT).ceiling / scale
-
-
-def _region(items: Items, split: int, aim: int, floor: float, typical_weight: float) -> Region:
-    """Every greedy packing of a plan within the aim, and space for the follower to move."""
-    weight, profit = int(items.weights[split]), int(items.profits[split])
-    reach = _REACH * max(weight, int(typical_weight))
-
-    def height_of(relaxed_value: int) -> int:
-        return relaxed_value * weight - profit * items.capacity
-
-    return Region(
-        (weight, profit),
-        items.capacity - weight - reach,
-        items.capacity + reach,
-        height_of(min(aim, math.floor(floor))),
-        height_of(aim + profit),
-    )
 
 
 def _play_item(table: _Ticks, shift: tuple[int, int], charge: int, scratch: _Ticks) -> None:

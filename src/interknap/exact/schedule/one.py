@@ -37,12 +37,12 @@ _TABLE_PATIENCE = 20_000_000
 _TABLE_MEMORY = 1 / 2
 
 # The sparse table mostly finds at once that it does not fit. Where it does, it fills quickly.
-_SPARSE_DELAY = 3_000_000
+_SPARSE_DELAY = 8_000_000
 _SPARSE_SHARE, _SPARSE_FILLING_SHARE = 1, 8
 _SPARSE_MEMORY = 1 / 4
 
 # The lattice game stops at the first split that it cannot close, so a failure costs little.
-_LATTICE_DELAY = 4_000_000
+_LATTICE_DELAY = 12_000_000
 _LATTICE_SHARE, _LATTICE_CLOSING_SHARE = 2, 16
 _LATTICE_MEMORY = 1 / 8
 
@@ -58,7 +58,7 @@ _FEW_ITEMS, _RELAXATION_EFFORT_FOR_FEW = 25, 2**12
 _FREE_SUBSET_SUM_SLICES = 4
 _SUBSET_SUM_SLICE = 500_000
 # Where profits are only nearly proportional, it narrows the gap and cannot close it.
-_LEAST_PRICE_DELAY = 8_000_000
+_LEAST_PRICE_DELAY = 12_000_000
 _LEAST_PRICE_SLICE = 1_500_000
 
 
