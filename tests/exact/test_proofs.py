@@ -67,7 +67,7 @@ def test_the_least_price_gives_a_valid_bound_that_is_often_the_optimum():
 def test_plans_whose_knapsack_is_cut_short_are_judged_again(monkeypatch):
     monkeypatch.setattr(referee, "_FIRST_EFFORT", 1)
     monkeypatch.setattr("interknap.knapsack.one.sorted_items.MOST_NODES", 0)
-    monkeypatch.setattr(one, "_SETS_MEMORY", 0)
+    monkeypatch.setattr(one, "_SETS_MEMORY_FOR_FEW", 0)
     respond, efforts = referee.Referee._respond, []
 
     def watched(self, plan, effort):

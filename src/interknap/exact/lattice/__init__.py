@@ -1,7 +1,7 @@
 """The lattice game: the proof for profits that follow the weights up to a large constant.
 
 There the room that a plan leaves fixes its greedy profit up to that constant, which the split
-search cannot see. docs/small-proofs.md has the argument.
+search cannot see. docs/lattice-game.md has the argument.
 """
 
 from bisect import bisect_left
@@ -16,7 +16,7 @@ from interknap.runtime.turns import SLICE, Crew, Steps, at_share
 
 _Game = Generator[int, None, bool]
 
-_BYTES_PER_CELL = 32
+_BYTES_PER_CELL = 48
 # A table is set up in one slice.
 _MOST_CELLS = 8_000_000
 # Neighbouring splits share a table. Their number doubles until a range fails.

@@ -25,12 +25,14 @@ _Ticks = NDArray[np.uint16]
 _UNPAYABLE = 2**15 - 1
 # The follower may stray so many typical weights: the first number that makes for few cells.
 _REACHES, _FEW_CELLS = (4, 2, 1), 50_000
-_MOST_BUDGET_PRICES = 4
+# A game prefers the items that lose at most a share of what its starts are worth above the aim.
+_FIRST_BEARABLE_SHARE, _LATER_BEARABLE_SHARES = 0.25, (0.5, 0.125, 1.0)
+_DISCOUNTS = (1 / 256, 1 / 64, 1 / 16, 1 / 4, 1.0)
 _ITEMS_PER_CHECK = 8
 # A game has stalled if so many checks leave more than this share of what the starts lack. A range
 # can still be divided, so it is given up sooner than one split.
 _CHECKS_FOR_RANGE, _CHECKS_FOR_SPLIT, _STALLED_SHARE = 8, 40, 0.9
-_SAMPLE, _BEARABLE_SHARE = 64, 0.5
+_SAMPLE = 64
 
 
 class _Board(NamedTuple):
@@ -46,16 +48,21 @@ class _Board(NamedTuple):
 
 
 class _Starts(NamedTuple):
-    """The cells that may be the greedy packing of a plan within the aim, and their worths."""
+    """The cells that may be the greedy packing of a plan within the aim."""
 
     cells: Ints
-    worths: Floats
+    profits: Ints
+    rooms: Ints
 
-    def where(self, chosen: Mask) -> "_Starts":
-        return _Starts(self.cells[chosen], self.worths[chosen])
+    def where(self, chosen: Mask | slice) -> "_Starts":
+        return _Starts(self.cells[chosen], self.profits[chosen], self.rooms[chosen])
 
-    def typical_worth(self) -> float:
-        return float(np.median(self.worths[:: 1 + len(self.worths) // _SAMPLE]))
+    def worths(self, price: float) -> Floats:
+        return self.profits + price * self.rooms
+
+    def typical_worth(self, price: float) -> float:
+        sample = self.where(slice(None, None, 1 + len(self.cells) // _SAMPLE))
+        return float(np.median(sample.worths(price)))
 
 
 def close_splits(
@@ -79,45 +86,49 @@ def close_splits(
     if rooms is None or shortfalls is None:
         return False
     board = _Board(items, splits, aim, pricing, playable, box, (rooms >= 0) & (shortfalls < 0))
-    cells = np.flatnonzero((rooms >= 0) & (rooms < heaviest_split) & (shortfalls >= 0))
-    worths = float(aim) - shortfalls.take(cells) + pricing.price * rooms.take(cells)
-    starts = _Starts(cells, worths).where(worths >= least_worth)
+    leaves_split_out = (rooms >= 0) & (rooms < heaviest_split)
+    cells = np.flatnonzero(leaves_split_out & (shortfalls >= 0) & (shortfalls <= aim))
+    starts = _Starts(cells, aim - shortfalls.take(cells), rooms.take(cells))
+    starts = starts.where(starts.worths(pricing.price) >= least_worth)
     del rooms, shortfalls
     yield 100_000 + 10 * box.cells
 
-    # Each start may be closed at a budget price of its own.
-    budget_prices = [pricing.budget_price_for(least_worth)]
-    while True:
-        starts = yield from _play(board, starts, budget_prices[-1])
-        if len(starts.cells) == 0:
-            return True
-        budget_price = pricing.budget_price_for(starts.typical_worth())
-        is_hopeless = starts.worths.min() <= aim
-        if (
-            is_hopeless
-            or budget_price in budget_prices
-            or len(budget_prices) == _MOST_BUDGET_PRICES
-        ):
-            return False
-        budget_prices.append(budget_price)
+    budget_price = pricing.budget_price_for(least_worth)
+    starts = yield from _play(board, starts, budget_price, _FIRST_BEARABLE_SHARE)
+
+    # A lower price shows what it costs the leader to leave so little weight before the split.
+    for discount in _DISCOUNTS if len(starts.cells) else ():
+        lower = Pricing(items, splits, aim, discount)
+        starts = starts.where(starts.worths(lower.price) >= lower.least_worth(clock))
+        yield 400_000 + 200 * len(playable)
+
+    # Each start may be closed by a game of its own, if its worth is above the aim at all.
+    for bearable_share in _LATER_BEARABLE_SHARES[: 1 if len(splits) > 1 else None]:
+        if len(starts.cells) == 0 or starts.worths(pricing.price).min() <= aim:
+            break
+        budget_price = pricing.budget_price_for(starts.typical_worth(pricing.price))
+        starts = yield from _play(board, starts, budget_price, bearable_share)
+    return len(starts.cells) == 0
 
 
-def _play(board: _Board, starts: _Starts, budget_price: float) -> Generator[int, None, _Starts]:
+def _play(
+    board: _Board, starts: _Starts, budget_price: float, bearable_share: float
+) -> Generator[int, None, _Starts]:
     """Play items until the game stalls; return the starts that it does not close."""
-    items, first_split, losses = board.items, board.splits.start, board.pricing.losses
-    reduced_costs, allowances = board.pricing.terms(budget_price, starts.worths)
+    items, first_split, pricing = board.items, board.splits.start, board.pricing
+    reduced_costs, allowances = pricing.terms(budget_price, starts.worths(pricing.price))
     ticks = (_UNPAYABLE - 2) / max(1e-9, allowances.max(initial=0))
     allowed = np.ceil(allowances * ticks).astype(np.int64)
     charges = np.minimum(reduced_costs * ticks, _UNPAYABLE).astype(np.int64)
     table, scratch = board.won * np.uint16(_UNPAYABLE), np.empty(board.box.cells, np.uint16)
 
     # The table is made from the last move to the first, and the dearest items are played last.
-    order, unplayed = np.lexsort((losses, -charges)), board.playable & (charges > 0)
+    order, unplayed = np.lexsort((pricing.losses, -charges)), board.playable & (charges > 0)
     patience = _CHECKS_FOR_SPLIT if len(board.splits) == 1 else _CHECKS_FOR_RANGE
     lacking = [math.inf] * patience
     while len(starts.cells) and unplayed.any():
-        margin = starts.typical_worth() - board.aim
-        chosen = _next_items(order[unplayed[order]], losses, first_split, margin)
+        bearable = bearable_share * (starts.typical_worth(pricing.price) - board.aim)
+        chosen = _next_items(order[unplayed[order]], pricing.losses, first_split, bearable)
         unplayed[chosen] = False
         for item in chosen.tolist():
             sign = -1 if item < first_split else 1
@@ -150,12 +161,12 @@ def _region(
     )
 
 
-def _next_items(unplayed: Ints, losses: Floats, split: int, margin: float) -> Ints:
-    """The first few, of those whose loss a start with this margin above the aim can bear.
+def _next_items(unplayed: Ints, losses: Floats, split: int, bearable: float) -> Ints:
+    """The first few, of those whose loss is bearable if there are any.
 
     Items to unpack alternate with items to pack, so that the follower can make up for each one.
     """
-    unplayed = unplayed[np.argsort(losses[unplayed] > _BEARABLE_SHARE * margin, kind="stable")]
+    unplayed = unplayed[np.argsort(losses[unplayed] > bearable, kind="stable")]
     early = unplayed < split
     rank_on_side = np.where(early, early.cumsum(), (~early).cumsum())
     return unplayed[np.argsort(rank_on_side, kind="stable")[:_ITEMS_PER_CHECK]]

@@ -11,15 +11,17 @@ _WHOLE_GAINS, _LEADER_EFFORT = 2.0**40, 2**13
 
 
 class Pricing:
-    """What holds for each plan whose split item is in a range, at the last split's price.
+    """What holds for each plan whose split item is in a range.
+
+    The price is the last split's, less a share of it.
 
     The *worth* of the plan's greedy packing is its profit plus the price of its room. That is at
     least the price of the capacity plus the *gains* of the kept items before the range.
     """
 
-    def __init__(self, items: Items, splits: range, aim: int) -> None:
+    def __init__(self, items: Items, splits: range, aim: int, discount: float = 0.0) -> None:
         profits, weights, self._costs, self._budget = items[:4]
-        self.price = float(profits[splits[-1]] / weights[splits[-1]])
+        self.price = float(profits[splits[-1]] / weights[splits[-1]] * (1 - discount))
         self.losses: Floats = np.abs(profits - self.price * weights)
         """By item, what the follower loses against the price by moving it."""
         self._gains = np.maximum(profits - self.price * weights, 0)

@@ -39,19 +39,21 @@ _TABLE_MEMORY = 1 / 2
 # The sparse table mostly finds at once that it does not fit. Where it does, it fills quickly.
 _SPARSE_DELAY = 8_000_000
 _SPARSE_SHARE, _SPARSE_FILLING_SHARE = 1, 8
-_SPARSE_MEMORY = 1 / 4
+_SPARSE_MEMORY = 1 / 8
 
 # The lattice game stops at the first split that it cannot close, so a failure costs little.
 _LATTICE_DELAY = 12_000_000
 _LATTICE_SHARE, _LATTICE_CLOSING_SHARE = 2, 16
 _LATTICE_MEMORY = 1 / 8
+# Both go through the items in plain Python, which with more of them would make a slice too long.
+_MOST_ITEMS_FOR_STATES = 50_000
 
 # The table over all sets is sure to end, so once it has started it gets most of the time. Its delay
 # grows with the work of one of its aims. With few items it starts before any other table, and gets
-# all of the time; then no step before it may be long either.
+# all of the time and their memory; then no step before it may be long either.
 _SETS_DELAY, _SETS_DELAY_PER_WORK = 1_300_000, 1 / 32
 _SETS_SHARE = 32
-_SETS_MEMORY = 1 / 4
+_SETS_MEMORY, _SETS_MEMORY_FOR_FEW = 1 / 4, 3 / 4
 _FEW_ITEMS, _RELAXATION_EFFORT_FOR_FEW = 25, 2**12
 
 # The subset-sum proof is by far the best where it applies, so its slices are charged little.
@@ -101,11 +103,10 @@ def _by_split_item(problem: Problem, progress: Progress) -> Steps:
             after(_TABLE_DELAY, partial(_table_steps, opening, search, crew)),
         ]
         if not is_proportional(problem):
-            proofs += [
-                after(_SPARSE_DELAY, partial(_sparse_steps, opening, search)),
-                after(_LATTICE_DELAY, partial(_lattice_steps, opening, search, crew)),
-                after(_LEAST_PRICE_DELAY, partial(_least_price_steps, problem, progress)),
-            ]
+            proofs.append(after(_LEAST_PRICE_DELAY, partial(_least_price_steps, problem, progress)))
+            if problem.size <= _MOST_ITEMS_FOR_STATES:
+                proofs.append(after(_SPARSE_DELAY, partial(_sparse_steps, opening, search)))
+                proofs.append(after(_LATTICE_DELAY, partial(_lattice_steps, opening, search, crew)))
         if unsplit_are_open:
             proofs.append(after(_UNSPLIT_DELAY, partial(_unsplit_steps, problem, referee)))
         yield from take_turns(proofs)
@@ -128,8 +129,9 @@ def _least_price_steps(problem: Problem, progress: Progress) -> Steps:
 def _all_sets_steps(problem: Problem, progress: Progress) -> Steps:
     from interknap.exact import subsets
 
-    if subsets.fits(problem, int(_SETS_MEMORY * progress.memory_limit)):
-        share = math.inf if problem.size <= _FEW_ITEMS else _SETS_SHARE
+    is_few = problem.size <= _FEW_ITEMS
+    share, memory = (math.inf, _SETS_MEMORY_FOR_FEW) if is_few else (_SETS_SHARE, _SETS_MEMORY)
+    if subsets.fits(problem, int(memory * progress.memory_limit)):
         yield int(_SETS_DELAY_PER_WORK * subsets.work_per_aim(problem))
         yield from at_share(subsets.steps(problem, progress), share)
 

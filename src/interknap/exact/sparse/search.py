@@ -4,7 +4,7 @@ A node holds the follower's *profile*: the states that the kept copies so far ca
 follower may go on from any of them, so the rest of a plan costs at least their greatest β.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +30,7 @@ def search_plans(game: Game, referee: Referee, memory: int) -> Steps:
     kinds, kept = game.kinds, [0] * len(game.kinds)
     # By level and profile, the largest budget with which it has been searched.
     searched: dict[tuple[int, bytes], int] = {}
-    path = [_node(game, 0, game.layers[0], game.items.budget)]
+    path = [(yield from _node(game, 0, game.layers[0], game.items.budget))]
     while path and referee.cutoff >= game.goal.aim:
         level, node = len(path) - 1, path[-1]
         copies = next(node.untried, None)
@@ -50,14 +50,14 @@ def search_plans(game: Game, referee: Referee, memory: int) -> Steps:
         if memory > 0:
             searched[key] = budget
             memory -= _BYTES_PER_ENTRY + profile.nbytes
-        path.append(_node(game, level + 1, profile, budget))
-        yield (1 + kinds[level + 1].copies) * (CALL + 4 * LOOK_UP * len(profile))
+        path.append((yield from _node(game, level + 1, profile, budget)))
 
 
-def _node(game: Game, level: int, profile: Ints2D, budget: int) -> _Node:
+def _node(game: Game, level: int, profile: Ints2D, budget: int) -> Generator[int, None, _Node]:
     choices, later_cost, unused = [], 0, np.zeros(len(profile), np.int64)
     for copies, removal_cost in enumerate(game.kinds[level].removal_costs):
         later_cost = max(later_cost, game.raise_to_packed(profile, level, copies, unused))
+        yield CALL + 4 * LOOK_UP * len(profile)
         if later_cost > budget:
             break
         if removal_cost + later_cost <= budget:

@@ -2,7 +2,7 @@
 
 It takes any number of capacities and budgets. For an aim, one bit per set says whether the set
 holds a packing that earns more. A plan is worth the aim or less exactly when it leaves a set that
-does not. docs/small-proofs.md has the argument.
+does not. docs/all-sets.md has the argument.
 """
 
 from collections.abc import Generator

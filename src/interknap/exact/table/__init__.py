@@ -3,6 +3,7 @@
 It takes over the splits that are still open, whose fixed items and charges confine the game to
 narrow ranges. Each round fills a table, then searches the plans with its bound. The next round
 has the other order of play, a finer grid, a larger core, and more time and memory.
+docs/table-game.md has the arguments.
 """
 
 from itertools import count
