@@ -24,7 +24,9 @@ def random_lists(seed, size, dimensions, shape, budgets=1):
     if shape == "repeated":
         items = [rng.choice(items[:4]) for _ in items]
     costs, profits, *weights = ([item[k] for item in items] for k in range(dimensions + 2))
-    more_costs = [[item[k] for item in items] for k in range(dimensions + 2, len(items[0]))]
+    more_costs = [
+        [item[k] for item in items] for k in range(dimensions + 2, dimensions + 1 + budgets)
+    ]
     if shape in ("correlated", "summed"):
         bonus = 10 if shape == "correlated" else 0
         profits = [sum(column) + bonus for column in zip(*weights, strict=True)]

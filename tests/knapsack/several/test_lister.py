@@ -7,7 +7,7 @@ import pytest
 from interknap.knapsack.several import walk
 from interknap.knapsack.several.lister import Lister
 
-LEAVES = {"branching only": (1, 1), "small leaves": (8, 8), "one leaf": (4096, 4096)}
+LEAVES = {"branching only": 0, "small leaves": 3, "one leaf": 12}
 
 
 def all_points(size):
@@ -41,7 +41,7 @@ def drain(lister, floor, work):
 
 @pytest.mark.parametrize("leaves", LEAVES)
 def test_lists_exactly_what_brute_force_lists(leaves, monkeypatch):
-    monkeypatch.setattr(walk, "leaf_sizes", lambda _: LEAVES[leaves])
+    monkeypatch.setattr(walk, "leaf_bits", lambda _: LEAVES[leaves])
     for seed in range(420):
         size = seed % 13
         gains, rows, limits = random_program(seed, size)
@@ -58,13 +58,13 @@ def test_lists_exactly_what_brute_force_lists(leaves, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", [4, 15, 17, 26])
-def test_long_lists_pair_up_across_blocks(seed, monkeypatch):
+def test_long_lists_pair_up_across_blocks(seed):
     gains, rows, limits = random_program(seed, 27)
     low, high = all_points(13), all_points(14)
     floor = np.maximum(gains, 0).sum() - np.abs(gains).sum() // 4
-    wanted = []
+    wanted, high_gains = [], high @ gains[13:]
     for code, point in enumerate(low):
-        rich = np.flatnonzero(high_gains(high, gains) >= floor - gains[:13] @ point)
+        rich = np.flatnonzero(high_gains >= floor - gains[:13] @ point)
         fits = (high[rich] @ rows[:, 13:].T <= limits - rows[:, :13] @ point).all(axis=1)
         wanted += (rich[fits] << 13 | code).tolist()
     assert sorted(drain(Lister(gains * 1.0, rows * 1.0, limits * 1.0), floor, 10**5)) == sorted(
@@ -72,13 +72,9 @@ def test_long_lists_pair_up_across_blocks(seed, monkeypatch):
     )
 
 
-def high_gains(high, gains):
-    return high @ gains[13:]
-
-
 @pytest.mark.parametrize("leaves", LEAVES)
 def test_misses_nothing_in_exact_arithmetic_as_the_floor_rises(leaves, monkeypatch):
-    monkeypatch.setattr(walk, "leaf_sizes", lambda _: LEAVES[leaves])
+    monkeypatch.setattr(walk, "leaf_bits", lambda _: LEAVES[leaves])
     exact, points = np.vectorize(Fraction, [object]), all_points(7)
     for seed in range(40):
         rng = np.random.default_rng(seed)

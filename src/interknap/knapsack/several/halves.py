@@ -30,6 +30,9 @@ TABLE_BITS = 12
 BIAS = 12_800
 """Added to a query's lane, which is the room that it leaves to the table."""
 
+PAGE = 16 * 65
+"""The words of bit maps for four lanes."""
+
 _TABLE_RANGE = 3_800.0
 _QUERY_RANGE = 6_000.0
 _BINS = 32
@@ -37,13 +40,13 @@ _BINS = 32
 VARIABLE, SIGN, SPAN = range(3)
 """The lines of `Leaf.items`."""
 
-PARENT, ITEM, SORTED = range(3)
+PARENT, ITEM, KEY, SORTED = range(4)
 """The lines of `Leaf.links`: a change is its parent and one step of an item."""
 
 (
-    OPEN, BOUND, ITEMS, LANES, TABLE, END, COUNT, LEAST_COUNT, MOST_COUNT,
-    CLASSES, BINS, BIN_SHIFT, LEAST_GAIN, BLOCK, CLASS, PLACE,
-) = range(16)  # fmt: skip
+    OPEN, BOUND, CEILING, ITEMS, LANES, TABLE, END, COUNT, LEAST_COUNT, MOST_COUNT,
+    CLASSES, BINS, BIN_SHIFT, LEAST_GAIN, LOWEST_TABLE_GAIN, TABLE_BIN, BLOCK, CLASS, PLACE,
+) = range(19)  # fmt: skip
 """The places of `Leaf.state`. The table is changes 0 to TABLE, and the queries go on to END."""
 
 
@@ -58,37 +61,41 @@ class Leaf(NamedTuple):
     steps: Ints2D
     """What one step of each item adds to the words of a change."""
     costs: Floats
-    gains: Ints2D
-    """By change; a second line has them in sorted order."""
+    gains: Ints
     links: Annotated[NDArray[np.int32], 2]
     words: Ints
     lanes: NDArray[np.int16]
     """The same memory as `words`."""
     levels: NDArray[np.uint8]
-    starts: Ints
+    """Each lane's coarse level, in sorted order. The second half is scratch."""
+    fours: NDArray[np.uint32]
+    """The same memory as `levels`."""
+    starts: NDArray[np.int32]
     maps: NDArray[np.uint64]
 
 
 def new_leaf(size: int, height: int, capacity: int) -> Leaf:
     """Space for so many variables, rows and changes. Pages that no leaf touches cost nothing."""
-    width = (height + 3) // 4
+    width = height // 4 + 1
     words = np.empty(capacity * width, np.int64)
+    fours = np.empty(2 * len(words), np.uint32)
     parts: tuple[Any, ...] = (
-        np.zeros(16, np.int64),
+        np.zeros(19, np.int64),
         np.empty(1 + _BINS),
         np.empty(size + 1, np.int64),
         np.empty(height + 2, np.int64),
         np.empty((3, MOST_VARIABLES), np.int64),
         np.empty(MOST_VARIABLES),
-        np.empty((MOST_VARIABLES + 1, max(width, 1)), np.int64),
+        np.empty((MOST_VARIABLES + 1, width), np.int64),
         np.empty(capacity),
-        np.empty((2, capacity), np.int64),
-        np.empty((3, capacity), np.int32),
+        np.empty(capacity, np.int64),
+        np.empty((4, capacity), np.int32),
         words,
         words.view(np.int16),
-        np.empty(4 * len(words), np.uint8),
-        np.empty(capacity // 2 + 64, np.int64),
-        np.empty(129 * 4 * (height + 1), np.uint64),
+        fours.view(np.uint8),
+        fours,
+        np.empty(capacity // 2 + 64, np.int32),
+        np.empty(PAGE * width, np.uint64),
     )
     return Leaf(*parts)
 
@@ -131,7 +138,7 @@ def choose_items(
 
 
 @inner
-def choose_split(leaf: Leaf, most_table: int, most_queries: int) -> int:
+def choose_split(leaf: Leaf, most_table: int) -> int:
     """How many items go to the queries, for the shortest lists; −1 if they would be too long.
 
     The queries are counted roughly, by a histogram of their costs.
@@ -147,7 +154,7 @@ def choose_split(leaf: Leaf, most_table: int, most_queries: int) -> int:
     scale = (_BINS - 1) / (leaf.allowance[0] + 1e-200)
     split, least = -1, 1e300
     for item in range(size + 1):
-        if queries > most_queries or queries > least:
+        if queries > 2 * most_table or queries > least:
             break
         if item >= first and table + 1.5 * queries < least:
             split, least = item, table + 1.5 * queries
@@ -188,7 +195,7 @@ def _set_origin(leaf: Leaf, entries: Ints, marks: Ints) -> None:
 
 
 @inner
-def _set_lanes(leaf: Leaf, entries: Ints, marks: Ints, split: int) -> None:
+def _set_lanes(leaf: Leaf, entries: Ints, marks: Ints, split: int, floor: int) -> None:
     """Scale each row that can bind, and write the items' steps and the words of no change.
 
     Steps round down and the room rounds up, so a pair that fits also fits in its lanes.
@@ -200,8 +207,12 @@ def _set_lanes(leaf: Leaf, entries: Ints, marks: Ints, split: int) -> None:
             left -= leaf.item_costs[item]
             most_steps += 1 if left >= 0 else 0
     lane = 0
-    for row in range(len(leaf.room) - 2):
-        if marks[SPARE, row] >= marks[REACH, row]:
+    for row in range(len(leaf.room)):
+        # The gain must reach the floor, which makes a lane too. The count needs none.
+        sign, limit = 1, leaf.room[row]
+        if row == len(leaf.room) - 1:
+            sign, limit = -1, -limit - floor
+        elif row == len(leaf.room) - 2 or marks[SPARE, row] >= marks[REACH, row]:
             continue
         table_range = query_range = largest = 0.0
         for item in range(size):
@@ -215,24 +226,26 @@ def _set_lanes(leaf: Leaf, entries: Ints, marks: Ints, split: int) -> None:
         scale = 1 / max(table_range / _TABLE_RANGE, query_range / _QUERY_RANGE, 1e-3)
         word, unit, lowest = lane >> 2, 1 << 16 * (lane & 3), 0
         for item in range(size):
-            entry = float(items[SIGN, item] * entries[items[VARIABLE, item], row])
+            entry = float(sign * items[SIGN, item] * entries[items[VARIABLE, item], row])
             step = math.floor(entry * scale - 1e-6)
             if item >= split:
                 lowest += min(step, 0) * items[SPAN, item]
             earlier = steps[item, word] if unit > 1 else 0
             steps[item, word] = earlier + unit * (step if item >= split else -step)
-        room = math.floor(min(max(leaf.room[row] * scale - lowest + 1e-6, -6_400.0), 10_500.0))
+        room = math.floor(min(max(limit * scale - lowest + 1e-6, -6_400.0), 10_500.0))
         leaf.words[word] = (leaf.words[word] if unit > 1 else 0) - unit * lowest
         earlier = steps[MOST_VARIABLES, word] if unit > 1 else 0
         steps[MOST_VARIABLES, word] = earlier + unit * (room + BIAS)
         lane += 1
     leaf.state[LANES] = lane
+    for spare in range(lane, (lane + 3) >> 2 << 2):  # unused lanes always fit
+        steps[MOST_VARIABLES, lane >> 2] += BIAS << 16 * (spare & 3)
 
 
 @inner
 def _list_changes(leaf: Leaf, entries: Ints, root: int, first: int, last: int) -> int:
     """List from `root` on the affordable changes of some items. Returns the end; 0 if too many."""
-    costs, gains, words = leaf.costs, leaf.gains[0], leaf.words
+    costs, gains, words = leaf.costs, leaf.gains, leaf.words
     parents, movers = leaf.links[PARENT], leaf.links[ITEM]
     width = (leaf.state[LANES] + 3) >> 2
     costs[root], parents[root], end = 0.0, -1, root + 1
@@ -261,18 +274,18 @@ def _list_changes(leaf: Leaf, entries: Ints, root: int, first: int, last: int) -
 
 
 @inner
-def list_halves(leaf: Leaf, entries: Ints, marks: Ints, split: int) -> bool:
+def list_halves(leaf: Leaf, entries: Ints, marks: Ints, split: int, floor: int) -> bool:
     """Write the table and the queries. False if they do not fit after all."""
     state = leaf.state
     _set_origin(leaf, entries, marks)
-    _set_lanes(leaf, entries, marks, split)
-    leaf.gains[0, 0] = -leaf.room[len(leaf.room) - 1]
+    _set_lanes(leaf, entries, marks, split, floor)
+    leaf.gains[0] = -leaf.room[len(leaf.room) - 1]
     table = state[TABLE] = _list_changes(leaf, entries, 0, split, state[ITEMS])
     if table == 0:
         return False
     width = (state[LANES] + 3) >> 2
     for word in range(width):
         leaf.words[table * width + word] = leaf.steps[MOST_VARIABLES, word]
-    leaf.gains[0, table] = 0
+    leaf.gains[table] = 0
     state[END] = _list_changes(leaf, entries, table, 0, split)
     return state[END] > 0

@@ -40,7 +40,7 @@ class Nodes(NamedTuple):
     wholes: Ints2D
 
 
-MOVES, KEYS, AMOUNTS, PRICES, REDUCED = range(5)
+MOVES, KEYS, AMOUNTS, LOWS, HIGHS, PRICES, REDUCED = range(7)
 """The lines of `Nodes.reals`."""
 
 ORDER, FREE = range(2)
@@ -50,11 +50,15 @@ ORDER, FREE = range(2)
 def new_nodes(entries: Ints, depth: int) -> Nodes:
     size, lines = entries.shape
     stride = (max(size, lines) + 7) // 8 * 8
+    # Rows of the tableau that start on a cache line are much quicker to update.
+    cells = depth * (lines + 3) * stride
+    floats = np.empty(cells + 7 * stride + 8)
+    floats = floats[-floats.ctypes.data % 64 // 8 :]
     return Nodes(
         entries,
         np.empty((depth, 8, stride), np.int64),
-        np.empty((depth, lines + 3, stride)),
-        np.empty((5, stride)),
+        floats[:cells].reshape(depth, lines + 3, stride),
+        floats[cells : cells + 7 * stride].reshape(7, stride),
         np.empty((2, stride), np.int64),
     )
 

@@ -18,7 +18,7 @@ from interknap.knapsack.several.simplex import ROUNDING, Simplex, narrow, solve_
 from interknap.knapsack.several.walk import Walk
 from interknap.runtime.arrays import Ints, Mask
 from interknap.runtime.clock import Clock
-from interknap.runtime.turns import SLICE, Crew, take_turns
+from interknap.runtime.turns import SLICE, Crew, Steps, take_turns
 
 _FIRST_CORE = 26
 _FIRST_CORE_WORK = 2_000_000
@@ -175,7 +175,7 @@ class Packer:
             self._limit_count()
         yield from take_turns([self._lower_aims(), self._widen_cores(size)])
 
-    def _widen_cores(self, size: int) -> Iterator[int]:
+    def _widen_cores(self, size: int) -> Steps:
         """Look for packings in ever larger cores, for ever longer."""
         work = _FIRST_CORE_WORK
         yield work
@@ -186,7 +186,7 @@ class Packer:
                 return
             yield from self._walk(core, None, work)
 
-    def _lower_aims(self) -> Iterator[int]:
+    def _lower_aims(self) -> Steps:
         """Rule out ever lower profits, each round with a few times the work of the last."""
         top = self.ceiling // self._unit + 1
         step, before = max((top - self._target) // 8, 1), 0
@@ -255,7 +255,7 @@ class Packer:
                 raise _OutOfMemory
             floor = self._target - base
             goal = floor if aim is None else max(aim - base, floor)
-            enough = -(-min(self._enough, self.ceiling) // self._unit) - base
+            enough = max(-(-min(self._enough, self.ceiling) // self._unit) - base, floor)
             step = int(min(most_work - total, SLICE, total + _ALONE + 1))
             tasks = [partial(walk.advance, goal, floor, step, enough=enough) for walk in walks]
             outcomes = self._crew.run(tasks) if self._crew else [tasks[0]()]

@@ -5,14 +5,18 @@ its slope favours. Columns of fixed variables leave the tableau. The simplex onl
 `certify` turns them into a bound that holds whatever the pivots' rounding did.
 """
 
+import numpy as np
+
 from interknap.knapsack.several.nodes import (
     AMOUNTS,
     BASIC,
     FREE,
     HEAD,
+    HIGHS,
     KEYS,
     LEVELS,
     LOWER,
+    LOWS,
     MOVES,
     ORDER,
     PRICES,
@@ -133,48 +137,60 @@ def _settle(marks: Ints, table: Floats, moves: Floats, height: int) -> None:
 
 
 @inner
-def _leaving(marks: Ints, table: Floats, slacks: Ints, height: int) -> tuple[int, float]:
+def _leaving(marks: Ints, table: Floats, reals: Floats, wholes: Ints) -> tuple[int, float]:
     """The row to leave by dual steepest edge, and the end of its box that it has passed."""
-    count = 0
-    for column in range(marks[HEAD, WIDTH]):
-        slacks[count] = column
-        count += 1 if marks[RESTING, column] < 0 else 0
-    place, steepest, goal = -1, 0.0, 0.0
+    height, slacks, outside, goals = len(table) - 4, wholes[ORDER], wholes[FREE], reals[KEYS]
+    rows = count = 0
     for row in range(height):
-        low, high = _box(marks, marks[BASIC, row], height)
-        end = min(max(table[LEVELS, row], low), high)
-        excess = abs(table[LEVELS, row] - end)
-        if excess > _TOLERANCE:
-            norm = 1.0 if marks[BASIC, row] < 0 else 1e-30
-            for slack in range(count):
-                entry = table[row, slacks[slack]]
-                norm += entry * entry
-            if excess * excess > steepest * norm:
-                place, steepest, goal = row, excess * excess / norm, end
-    return place, goal
+        goals[row] = min(max(table[LEVELS, row], reals[LOWS, row]), reals[HIGHS, row])
+    for row in range(height):
+        outside[np.uint64(rows)] = row
+        rows += 1 if abs(table[LEVELS, row] - goals[row]) > _TOLERANCE else 0
+    if rows <= 1:
+        return (outside[0], goals[outside[0]]) if rows else (-1, 0.0)
+    for column in range(marks[HEAD, WIDTH]):
+        slacks[np.uint64(count)] = column
+        count += 1 if marks[RESTING, column] < 0 else 0
+    place, steepest = 0, -1.0
+    for index in range(0, rows, 2):  # two sums at once hide each other's latency
+        first, second = outside[index], outside[min(index + 1, rows - 1)]
+        one, other = table[first], table[second]
+        norm = 1.0 if marks[BASIC, first] < 0 else 1e-30
+        other_norm = 1.0 if marks[BASIC, second] < 0 else 1e-30
+        for slack in range(count):
+            at = np.uint64(slacks[slack])
+            norm += one[at] * one[at]
+            other_norm += other[at] * other[at]
+        for row, length in ((first, norm), (second, other_norm)):
+            excess = table[LEVELS, row] - goals[row]
+            score = excess * excess / length
+            place, steepest = row if score > steepest else place, max(steepest, score)
+    return place, goals[place]
 
 
 @inner
-def _pivot(marks: Ints, table: Floats, height: int, place: int, entering: int) -> None:
+def _pivot(marks: Ints, table: Floats, source: Floats, place: int, entering: int) -> None:
+    """`source` is scratch: only from outside the table is the pivot row seen not to overlap."""
     width = padded(marks[HEAD, WIDTH])
-    source = table[place]
-    inverse = 1 / source[entering]
-    source[entering] = 1.0
+    inverse = 1 / table[place, entering]
     for column in range(width):
-        source[column] *= inverse
-    for line in range(height + 1):  # the slopes follow the rows
-        if line != place:
-            target = table[line]
-            factor, target[entering] = target[entering], 0.0
-            for column in range(width):
-                target[column] -= factor * source[column]
+        source[column] = table[place, column] * inverse
+    for line in range(len(table) - 3):  # the slopes follow the rows
+        target = table[line]
+        factor = target[entering]
+        for column in range(width):
+            target[column] -= factor * source[column]
+        target[entering] = -factor * inverse
+    for column in range(width):
+        table[place, column] = source[column]
+    table[place, entering] = inverse
     marks[BASIC, place], marks[RESTING, entering] = marks[RESTING, entering], marks[BASIC, place]
     table[LEVELS, place], table[RESTS, entering] = table[RESTS, entering], table[LEVELS, place]
 
 
 @inner
 def optimize(
-    marks: Ints, table: Floats, reals: Floats, order: Ints, allowance: float, most_pivots: int
+    marks: Ints, table: Floats, reals: Floats, wholes: Ints, allowance: float, most_pivots: int
 ) -> tuple[int, int]:
     """Pivot to the optimum, or until the value has fallen by `allowance`.
 
@@ -182,9 +198,12 @@ def optimize(
     """
     height = len(table) - 4
     moves, keys, amounts = reals[MOVES], reals[KEYS], reals[AMOUNTS]
+    order, lows, highs = wholes[ORDER], reals[LOWS], reals[HIGHS]
     _settle(marks, table, moves, height)
+    for row in range(height):
+        lows[row], highs[row] = _box(marks, marks[BASIC, row], height)
     for pivots in range(most_pivots):
-        place, goal = _leaving(marks, table, order, height)
+        place, goal = _leaving(marks, table, reals, wholes)
         if place < 0 or allowance < 0:
             return pivots, -1
         excess = table[LEVELS, place] - goal
@@ -192,15 +211,14 @@ def optimize(
         count = 0
         for column in range(marks[HEAD, WIDTH]):
             amounts[column] = sign * table[place, column] * moves[column]
-            order[count] = column
+            order[np.uint64(count)] = column
             count += 1 if amounts[column] > 1e-11 else 0
         last, least, total = 0, 1e300, 0.0
         for index in range(count):
-            column = order[index]
-            key = keys[column] = abs(table[SLOPES, column] / table[place, column])
-            total += amounts[column]
-            if key < least:
-                last, least = index, key
+            at = np.uint64(order[index])
+            key = keys[at] = abs(table[SLOPES, at] / table[place, at])
+            total += amounts[at]
+            last, least = index if key < least else last, min(least, key)
         need = abs(excess) - _TOLERANCE / 2
         if total < need:
             return pivots, place
@@ -216,9 +234,9 @@ def optimize(
             allowance += step * table[SLOPES, column]
             _shift(table, height, column, step)
             moves[column] = -moves[column]
-        low, high = _box(marks, marks[BASIC, place], height)
-        table[LEVELS, place], moves[order[last]] = goal, low + high - 2 * goal
-        _pivot(marks, table, height, place, order[last])
+        table[LEVELS, place], moves[order[last]] = goal, lows[place] + highs[place] - 2 * goal
+        _pivot(marks, table, keys, place, order[last])
+        lows[place], highs[place] = _box(marks, marks[BASIC, place], height)
     return most_pivots, -1
 
 
@@ -267,9 +285,11 @@ def certify(entries: Ints, marks: Ints, reals: Floats, wholes: Ints) -> tuple[fl
         count += 1 if marks[LOWER, variable] < marks[UPPER, variable] else 0
     for index in range(count):
         variable = free[index]
-        gain = prices[height] * entries[variable, height]
+        own = entries[variable]
+        gain = prices[height] * own[height]
         for place in range(priced):
-            gain -= prices[rows[place]] * entries[variable, rows[place]]
+            at = np.uint64(rows[place])
+            gain -= prices[at] * own[at]
         reduced[index] = gain
         bound += max(gain, 0.0) * (marks[UPPER, variable] - marks[LOWER, variable])
     return bound + bulk * (2 * height + count + 16) * ROUNDING, count

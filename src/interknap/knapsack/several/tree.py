@@ -2,13 +2,10 @@
 
 import math
 
-import numpy as np
-
 from interknap.knapsack.several.halves import (
     END,
     LANES,
     OPEN,
-    TABLE,
     Leaf,
     choose_items,
     choose_split,
@@ -17,6 +14,7 @@ from interknap.knapsack.several.halves import (
 from interknap.knapsack.several.join import (
     AIM,
     DEPTH,
+    FLOOR,
     WORK,
     Points,
     join,
@@ -29,9 +27,9 @@ from interknap.knapsack.several.nodes import (
     FAR,
     FREE,
     HEAD,
+    KEYS,
     LEVELS,
     LOWER,
-    ORDER,
     PRICES,
     REACH,
     REDUCED,
@@ -79,11 +77,11 @@ def plant(nodes: Nodes, gains: Ints, rows: Ints2D, limits: Ints, counts: Ints, t
         marks[ROOM, row], marks[SPARE, row], marks[REACH, row] = limit, limit - sink, reach
     marks[HEAD, BOUND] = FAR
     rebuild(entries, marks, nodes.tables[0])
-    tally[DEPTH] = 1 if _bound(nodes, 0, tally)[0] >= 0 else 0
+    tally[DEPTH] = 1 if bound_node(nodes, 0, tally)[0] >= 0 else 0
 
 
 @inner
-def _bound(nodes: Nodes, depth: int, tally: Ints) -> tuple[float, int, int]:
+def bound_node(nodes: Nodes, depth: int, tally: Ints) -> tuple[float, int, int]:
     """Solve a node's program.
 
     Returns how far the certified bound is above the aim, or −1 if the node can be dropped; the
@@ -104,7 +102,7 @@ def _bound(nodes: Nodes, depth: int, tally: Ints) -> tuple[float, int, int]:
         marks,
         table,
         nodes.reals,
-        nodes.wholes[ORDER],
+        nodes.wholes,
         float(marks[HEAD, BOUND] - aim) + 1,
         min(20 * height + 20, _NODE_CELLS // cells + 1),
     )
@@ -116,7 +114,7 @@ def _bound(nodes: Nodes, depth: int, tally: Ints) -> tuple[float, int, int]:
     read_prices(marks, table, nodes.reals[PRICES], -1)
     rise, count = certify(entries, marks, nodes.reals, nodes.wholes)
     base = -marks[ROOM, height]
-    bound = min(base + math.floor(min(max(rise, -(2.0**62)), 2.0**62)), FAR)
+    bound = min(base + math.floor(max(rise, -(2.0**62))), FAR) if rise < 2.0**62 else FAR
     marks[HEAD, BOUND] = min(marks[HEAD, BOUND], bound)
     if bound < aim:
         return -1.0, 0, 0
@@ -125,7 +123,7 @@ def _bound(nodes: Nodes, depth: int, tally: Ints) -> tuple[float, int, int]:
 
 
 @inner
-def _narrow(nodes: Nodes, marks: Ints, count: int, allowance: float) -> None:
+def narrow_node(nodes: Nodes, marks: Ints, count: int, allowance: float) -> None:
     """Cut from each range the steps that cost more than the allowance."""
     for index in range(count):
         variable, reduced = nodes.wholes[FREE, index], nodes.reals[REDUCED, index]
@@ -140,77 +138,60 @@ def _narrow(nodes: Nodes, marks: Ints, count: int, allowance: float) -> None:
 
 
 @inner
-def _penalty(marks: Ints, table: Floats, moves: Floats, row: int, part: float) -> float:
-    """The product of what one pivot takes off the bound in each branch on a basic variable."""
-    down = up = 1e-30
-    for column in range(marks[HEAD, WIDTH]):
-        rate = table[row, column] * np.sign(moves[column]) / (abs(table[SLOPES, column]) + 1e-9)
-        down, up = max(down, rate), max(up, -rate)
-    return part * (1 - part) / (down * up)
+def _choose(nodes: Nodes, marks: Ints, table: Floats) -> tuple[int, float]:
+    """The variable to branch on, and its value.
 
-
-@inner
-def _choose(nodes: Nodes, marks: Ints, table: Floats, rule: int) -> tuple[int, float]:
-    """The variable to branch on, and its value: the count while that is open, or one in doubt."""
-    last, height = len(nodes.entries) - 1, nodes.entries.shape[1] - 1
-    choice, value, doubt = -1, 0.0, -1.0
-    for column in range(marks[HEAD, WIDTH]):
-        variable = marks[RESTING, column]
+    That is the count while it is open. Then it is the fractional variable that the others shift
+    least, since both of its branches are dear. Failing that, it is the dearest to move.
+    """
+    last, width, is_open = len(nodes.entries) - 1, marks[HEAD, WIDTH], nodes.reals[KEYS]
+    choice, value, dearest = -1, 0.0, -1.0
+    for column in range(width):
+        variable, cost = marks[RESTING, column], abs(table[SLOPES, column])
+        is_open[column] = 0.0
         if variable >= 0 and marks[LOWER, variable] < marks[UPPER, variable]:
             if variable == last:
                 return last, table[RESTS, column]
-            score = abs(table[SLOPES, column])
-            if not score <= doubt:
-                choice, value, doubt = variable, table[RESTS, column], score
+            is_open[column] = 1.0
+            if not cost <= dearest:
+                choice, value, dearest = variable, table[RESTS, column], cost
     doubt = -1.0
-    for row in range(height):
+    for row in range(len(table) - 4):
         variable, level = marks[BASIC, row], table[LEVELS, row]
         if variable >= 0 and marks[LOWER, variable] < marks[UPPER, variable]:
             if variable == last:
                 return last, level
-            if rule == 3 and choice >= 0:
-                continue
-            part = level % 1.0
-            score = part * (1 - part)
-            if rule == 0:
-                score *= abs(nodes.entries[variable, height]) + 1
-            elif rule == 1:
-                score = _penalty(marks, table, nodes.reals[0], row, part)
-            elif rule == 2 or rule == 4:
-                norm = 1e-30
-                for column in range(marks[HEAD, WIDTH]):
-                    if marks[RESTING, column] >= 0:
-                        norm += table[row, column] ** 2 / (
-                            1.0
-                            if rule == 2
-                            else abs(table[SLOPES, column])
-                            + 1e-2 * marks[REACH, height] / marks[HEAD, WIDTH]
-                        )
-                score /= norm
-            if choice < 0 or (score > doubt and _WHOLE < part < 1 - _WHOLE):
+            part, line, spread = level % 1.0, table[row], 1e-30
+            for column in range(width):
+                spread += line[column] * line[column] * is_open[column]
+            score = (part * (1 - part) + 0.5) / spread if _WHOLE < part < 1 - _WHOLE else -1.0
+            if choice < 0 or score > doubt:
                 choice, value, doubt = variable, level, score
     return choice, value
 
 
 @inner
-def _branch(nodes: Nodes, depth: int, rule: int) -> None:
-    """Split a node in two, with the side that its program leans to on top."""
+def branch(nodes: Nodes, depth: int, twin: int) -> bool:
+    """Split a node, with the side that its program leans to at `twin`. False if all is fixed."""
     marks, table = nodes.marks[depth], nodes.tables[depth]
-    variable, value = _choose(nodes, marks, table, rule)
+    variable, value = _choose(nodes, marks, table)
+    if variable < 0:
+        return False
     lower, upper = marks[LOWER, variable], marks[UPPER, variable]
     split = math.floor(min(value, upper - 1.0)) if value > lower else lower
     split = min(max(split, lower), upper - 1)
-    copy_node(marks, table, nodes.marks[depth + 1], nodes.tables[depth + 1])
-    rising = 1 if value - split > 0.5 else 0
-    restrict(nodes.entries, nodes.marks[depth + rising], variable, split + 1, upper)
-    restrict(nodes.entries, nodes.marks[depth + 1 - rising], variable, lower, split)
+    copy_node(marks, table, nodes.marks[twin], nodes.tables[twin])
+    above, below = (twin, depth) if value - split > 0.5 else (depth, twin)
+    restrict(nodes.entries, nodes.marks[above], variable, split + 1, upper)
+    restrict(nodes.entries, nodes.marks[below], variable, lower, split)
+    return True
 
 
 @kernel
-def explore(nodes: Nodes, leaf: Leaf, sizes: Ints, tally: Ints, found: Points, best: Ints) -> None:
-    """Search until the work is spent, `found` may overflow, or the stack is empty or full.
+def explore(nodes: Nodes, leaf: Leaf, most: int, tally: Ints, found: Points, best: Ints) -> None:
+    """Search until the slice must end, or the stack is empty or full.
 
-    `sizes` holds the most changes in a leaf's table and in its queries.
+    A leaf's table holds at most `most` changes, and its queries about twice that.
     """
     while not must_pause(tally, found):
         if leaf.state[OPEN]:
@@ -220,23 +201,19 @@ def explore(nodes: Nodes, leaf: Leaf, sizes: Ints, tally: Ints, found: Points, b
             return
         depth = tally[DEPTH] = tally[DEPTH] - 1
         marks = nodes.marks[depth]
-        allowance, count, bound = _bound(nodes, depth, tally)
-        tally[6] += 1
+        allowance, count, bound = bound_node(nodes, depth, tally)
         if allowance < 0:
             continue
-        _narrow(nodes, marks, count, allowance)
+        narrow_node(nodes, marks, count, allowance)
         leaf.allowance[0] = allowance
         free, reduced = nodes.wholes[FREE], nodes.reals[REDUCED]
-        if choose_items(leaf, marks, free, reduced, count, sizes[0]):
-            split = choose_split(leaf, sizes[0], sizes[1])
+        if choose_items(leaf, marks, free, reduced, count, most):
+            split = choose_split(leaf, most)
             tally[WORK] -= 40 * count
-            if split >= 0 and list_halves(leaf, nodes.entries, marks, split):
-                open_join(leaf, bound)
-                tally[7] += 1
-                tally[8] += leaf.state[TABLE]
-                tally[9] += leaf.state[END] - leaf.state[TABLE]
+            if split >= 0 and list_halves(leaf, nodes.entries, marks, split, tally[FLOOR]):
+                open_join(leaf, bound, marks[HEAD, BOUND])
                 lanes = leaf.state[LANES]
-                tally[WORK] -= leaf.state[END] * (lanes + 12) // 2 + 4 * count * lanes
+                tally[WORK] -= leaf.state[END] * (lanes + 18) // 2 + 4 * count * lanes
                 continue
-        _branch(nodes, depth, sizes[2])
+        branch(nodes, depth, depth + 1)
         tally[DEPTH] += 2

@@ -1,26 +1,27 @@
 """One thread's walk through the search tree, in slices of work."""
 
+import copy
+
 import numpy as np
 
-from interknap.knapsack.several import halves
-from interknap.knapsack.several.halves import Leaf, new_leaf
+from interknap.knapsack.several.halves import CEILING, OPEN, Leaf, new_leaf
 from interknap.knapsack.several.join import AIM, DEPTH, ENOUGH, FLOOR, FOUND, WORK, Points
-from interknap.knapsack.several.nodes import BOUND, FAR, HEAD, new_nodes
+from interknap.knapsack.several.nodes import BASIC, BOUND, FAR, HEAD, new_nodes
 from interknap.knapsack.several.tree import explore, plant
 from interknap.runtime.arrays import Ints
 
 _FIRST_DEPTH = 24
+_NARROW_CELLS = 20_000
+_LEAF_BYTES = 24 << 20
 _NO_POINTS = np.empty((0, 0), np.uint8)
 # Fresh memory costs a page fault for every few dozen changes, so leaves are used again.
 _idle_leaves: list[Leaf] = []
 _MOST_IDLE_LEAVES = 4
-RULE = 0
-STATS = np.zeros(4, np.int64)
 
 
-def leaf_sizes(height: int) -> tuple[int, int]:
-    """The most changes in a leaf's table and queries. Branching pays better with more rows."""
-    return 1 << 15, 1 << 16
+def leaf_bits(tight_rows: int) -> int:
+    """A leaf's table has at most 2**bits changes. With many tight rows, branching pays better."""
+    return min(max(27 - tight_rows, 7), 16)
 
 
 class Walk:
@@ -29,15 +30,20 @@ class Walk:
     The sizes of a row's entries times the counts add up to less than 2**62, as do the gains'.
     """
 
-    def __init__(self, gains: Ints, rows: Ints, limits: Ints, counts: Ints) -> None:
+    def __init__(
+        self, gains: Ints, rows: Ints, limits: Ints, counts: Ints, leaf_bytes: int = _LEAF_BYTES
+    ) -> None:
         height, size = rows.shape
-        depth = _FIRST_DEPTH if size * (height + 13) < 20_000 else 2
+        depth = _FIRST_DEPTH if size * (height + 13) < _NARROW_CELLS else 2
         self._nodes = new_nodes(np.empty((size + 1, height + 2), np.int64), depth)
-        self._tally = np.array([0, -FAR, -FAR, FAR, 0, 0, 0, 0, 0, 0])
-        self._sizes = np.array((*leaf_sizes(height), RULE))
+        self._tally = np.array([0, -FAR, -FAR, FAR, 0, 0])
         self._leaf: Leaf | None = None
         self.best = np.zeros(size, np.int64)
         plant(self._nodes, gains, rows, limits, counts, self._tally)
+        tight_rows = int(np.count_nonzero(self._nodes.marks[0, BASIC, : height + 1] >= 0))
+        affordable = min(leaf_bytes, _LEAF_BYTES) // (192 + 16 * height) + 1
+        needed = int(counts.sum()) // 2 + 1
+        self._most_table = 1 << min(leaf_bits(tight_rows), affordable.bit_length() - 1, needed)
 
     @property
     def finished(self) -> bool:
@@ -47,7 +53,7 @@ class Walk:
     def ceiling(self) -> int:
         """No point in the part that is still open gains more."""
         bound = int(self._nodes.marks[: self._tally[DEPTH], HEAD, BOUND].max(initial=-FAR))
-        return bound if self._leaf is None else max(bound, int(self._leaf.state[halves.BOUND]))
+        return bound if self._leaf is None else max(bound, int(self._leaf.state[CEILING]))
 
     @property
     def floor(self) -> int:
@@ -56,7 +62,7 @@ class Walk:
 
     @property
     def next_bytes(self) -> int:
-        """The memory that the stack takes at the peak of the next slice."""
+        """The memory that the stack takes at its peak, if the next slice must deepen it."""
         full = self._tally[DEPTH] == len(self._nodes.marks)
         return 3 * (self._nodes.marks.nbytes + self._nodes.tables.nbytes) if full else 0
 
@@ -72,17 +78,13 @@ class Walk:
         if tally[DEPTH] == len(self._nodes.marks):
             self._deepen()
         leaf = self._leaf or self._borrow_leaf()
-        tally[AIM], tally[FLOOR], tally[FOUND], tally[WORK] = aim, floor, 0, work
-        tally[ENOUGH] = enough
-        explore(self._nodes, leaf, self._sizes, tally, found, self.best)
-        STATS[:] += tally[6:]
-        tally[6:] = 0
-        if leaf.state[halves.OPEN]:
-            self._leaf = leaf
-        else:
-            self._leaf = None
-            if len(_idle_leaves) < _MOST_IDLE_LEAVES:
-                _idle_leaves.append(leaf)
+        tally[AIM], tally[FLOOR], tally[ENOUGH] = aim, floor, enough
+        tally[FOUND], tally[WORK] = 0, work
+        explore(self._nodes, leaf, self._most_table, tally, found, self.best)
+        self._leaf = leaf if leaf.state[OPEN] else None
+        if self._leaf is None:
+            _idle_leaves.append(leaf)
+            del _idle_leaves[:-_MOST_IDLE_LEAVES]
         return int(tally[FOUND]), work - int(tally[WORK])
 
     def split(self) -> "Walk | None":
@@ -90,10 +92,9 @@ class Walk:
         nodes, depth = self._nodes, int(self._tally[DEPTH])
         if depth < (2 if self._leaf is None else 1):
             return None
-        other = Walk.__new__(Walk)
+        other = copy.copy(self)
         other._nodes = new_nodes(nodes.entries, len(nodes.marks))
-        other._tally, other._sizes, other._leaf = self._tally.copy(), self._sizes, None
-        other.best = self.best.copy()
+        other._tally, other._leaf, other.best = self._tally.copy(), None, self.best.copy()
         other._nodes.marks[0], other._nodes.tables[0] = nodes.marks[0], nodes.tables[0]
         for stack in (nodes.marks, nodes.tables):
             stack[: depth - 1] = stack[1:depth]
@@ -108,7 +109,7 @@ class Walk:
 
     def _borrow_leaf(self) -> Leaf:
         size, lines = self._nodes.entries.shape
-        capacity = int(self._sizes[0] + 3 * self._sizes[1]) + 8
+        capacity = 4 * self._most_table + 8
         try:
             leaf = _idle_leaves.pop()
         except IndexError:
