@@ -9,6 +9,7 @@ import numpy as np
 
 from interknap.errors import InputError, Interrupted
 from interknap.exact import solve_exact
+from interknap.exact.short import solve_short
 from interknap.inputs.integer_form import IntegerForm
 from interknap.inputs.options import Options, checked_options
 from interknap.inputs.plans import Plan, interdicted_copies
@@ -28,6 +29,8 @@ from interknap.result import Result, Status, Update
 from interknap.runtime.arrays import Ints
 from interknap.runtime.clock import Clock, OutOfTime
 
+# The short path cannot be stopped, so it is not tried within a lower time limit.
+_SHORT_PATH_SECONDS = 0.02
 # For the follower in `fptas`, which must stay polynomial, and once a requested gap is reached.
 _BOUNDED_FOLLOWER_EFFORT = 100_000_000
 # With several capacities, a bound from HiGHS is lowered by less than this share of the value.
@@ -77,10 +80,36 @@ def solve(
     checked_instance(instance)
     if on_progress is not None and not callable(on_progress):
         raise InputError(f"on_progress: expected a function, but got {on_progress!r}")
-    copies = None
+    clock, copies = Clock(options.time_limit), None
     if start is not None:
         copies = interdicted_copies(instance, start, "start", add_required=True)
-    return solve_with_bound(instance, options, copies, 0, on_progress)[0]
+    elif result := _try_short_path(instance, options, clock, on_progress):
+        return result
+    return solve_with_bound(instance, options, copies, 0, on_progress, clock=clock)[0]
+
+
+def _try_short_path(
+    instance: Instance,
+    options: Options,
+    clock: Clock,
+    on_progress: Callable[[Update], object] | None,
+) -> Result | None:
+    """Prove a small, easy instance at once. That is all or nothing, so it gets half the time."""
+    if options.method != "exact" or options.gap or options.time_limit < _SHORT_PATH_SECONDS:
+        return None
+    result, clock.limit = None, options.time_limit / 2
+    try:
+        result = solve_short(instance, clock)
+        if result is not None and on_progress is not None:
+            on_progress(Update(result.value, result.value, result.seconds))
+    except BaseException as error:
+        if status_after(error) is Status.INTERRUPTED:
+            if result is None:  # find a first plan after all
+                outcome = search(instance.integers, options, clock=Clock(GRACE_SECONDS))
+                result = result_of(instance, outcome._replace(status=Status.INTERRUPTED))
+            raise Interrupted(result) from None
+    clock.limit = options.time_limit
+    return result
 
 
 def solve_with_bound(
@@ -93,12 +122,13 @@ def solve_with_bound(
     stop_value: int | None = None,
     stop_bound: int | None = None,
     lean: bool = True,
+    clock: Clock | None = None,
 ) -> tuple[Result, Fraction | int]:
     """Solve, given a proved lower bound in the user's units; also return the new bound, unrounded.
 
     The other arguments are those of `search`.
     """
-    form, clock = instance.integers, Clock(options.time_limit)
+    form, clock = instance.integers, clock or Clock(options.time_limit)
     unit = form.profit_unit
 
     def report(value: int, bound: int) -> None:

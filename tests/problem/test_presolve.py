@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from problems import as_lists, make_problem
 
 import interknap
+from interknap.generate import KINDS
 from interknap.knapsack.one.ratios import falling_ratio_order
 from interknap.problem.presolve import presolve
 
@@ -35,6 +36,14 @@ def test_the_compiled_path_equals_the_general_one(rows, capacity):
     assert as_lists(compiled.problem) == as_lists(general.problem)
     assert compiled.positions.tolist() == general.positions.tolist()
     assert sorted(compiled.fixed) == sorted(general.fixed)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_compiled_path_sorts_many_items_as_the_general_one(kind):
+    for top in (10, 1000, 10**8):
+        form = interknap.generate(kind, 700, seed=1, coefficient_range=top).integers
+        general = presolve(form._replace(counts=np.ones_like(form.profits)))
+        assert presolve(form).positions.tolist() == general.positions.tolist()
 
 
 @given(st.lists(st.tuples(*[small] * 5), max_size=5), st.tuples(*[st.integers(0, 12)] * 4))

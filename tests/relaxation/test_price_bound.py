@@ -43,6 +43,18 @@ def test_bounds_are_valid_and_tight(tops):
 
 
 @pytest.mark.parametrize("tops", TOPS)
+def test_the_budget_price_of_many_items_is_where_the_budget_runs_out(tops):
+    for problem in random_problems(3, 200, most_items=150, tops=tops):
+        profits, (weights,), (costs,), (budget,), (capacity,) = problem
+        size, price = problem.size, float(profits.sum() / (weights.sum() + 1) / 3)
+        scratch = np.empty(size), np.empty(size, np.int64)
+        _, found = price_bound(profits, weights, costs, budget, capacity, price, size, *scratch)
+        ratios = np.maximum(profits - price * weights, 0) / costs
+        least = min(ratio for ratio in (0, *ratios) if costs[ratios > ratio].sum() <= budget)
+        assert found == pytest.approx(least, rel=1e-9, abs=1e-12)
+
+
+@pytest.mark.parametrize("tops", TOPS)
 def test_search_lists_each_price_below_the_cutoff_once(tops):
     for problem in random_problems(2, 60, most_items=16, tops=tops):
         exact = exact_bounds(problem)

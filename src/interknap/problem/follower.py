@@ -104,7 +104,7 @@ def settle_without_leader(problem: Problem, progress: Progress) -> None:
 def greedy_response(problem: Problem, plan: Mask) -> tuple[Response, int, int]:
     """With one capacity: the quick response, and F(x) as a numerator and a denominator."""
     packed = np.zeros(len(plan), np.bool_)
-    profit, base, room, split_profit, split_weight = _pack_greedily(
+    profit, base, room, split_profit, split_weight = pack_greedily(
         problem.profits, problem.weights[0], problem.capacities.item(0), plan, packed
     )
     numerator = base * split_weight + room * split_profit
@@ -112,7 +112,7 @@ def greedy_response(problem: Problem, plan: Mask) -> tuple[Response, int, int]:
 
 
 @kernel
-def _pack_greedily(
+def pack_greedily(
     profits: Ints, weights: Ints, capacity: int, plan: Mask, packed: Mask
 ) -> tuple[int, int, int, int, int]:
     """The greedy profit; the profit and room before the split item; its profit and weight."""

@@ -17,7 +17,7 @@ from interknap.runtime.kernels import inner, kernel
 
 # How many of the worst packed items and of the best unpacked ones the quick swaps try.
 _NEAR = 24
-_MOST_DROPPED = 256
+MOST_DROPPED = 256
 # In states of the follower's knapsack: for its first try, for its last, and for all together.
 _FIRST_EFFORT, _LAST_EFFORT, _ALLOWANCE = 2**15, 2**24, 2**27
 # With several capacities, effort is counted in smaller steps.
@@ -119,13 +119,15 @@ def doubtful_items(problem: Problem, plan: Mask, response: Response) -> Ints:
     else:
         order = np.argsort((1 / (capacities + 1.0)) @ weights / profits, kind="stable")
     rooms = np.array((capacities, capacities))
-    near = np.empty((2, _MOST_DROPPED), np.int64)
+    near = np.empty((2, MOST_DROPPED), np.int64)
     shortfall = response.ceiling - response.profit
-    return order[: _screen(profits, weights, plan, response.packed, shortfall, order, rooms, near)]
+    return order[
+        : list_doubtful(profits, weights, plan, response.packed, shortfall, order, rooms, near)
+    ]
 
 
 @kernel
-def _screen(
+def list_doubtful(
     profits: Ints,
     weights: Ints2D,
     plan: Mask,
@@ -145,7 +147,7 @@ def _screen(
         item = order[len(order) - 1 - place]
         if packed[item]:
             _shift(weights, item, -1, room)
-            if worst_count < _MOST_DROPPED:
+            if worst_count < MOST_DROPPED:
                 worst[worst_count] = item
                 worst_count += 1
         item = order[place]

@@ -75,6 +75,41 @@ def result_of(instance: Instance, outcome: Outcome) -> Result:
     return result
 
 
+def proved_result(
+    instance: Instance,
+    interdicted: tuple[int, ...],
+    packed: tuple[int, ...],
+    value: int,
+    relaxed: Fraction,
+    clock: Clock,
+) -> Result:
+    """The result of `exact` for an optimal plan with its best response, from whole numbers."""
+    unit = instance.integers.profit_unit
+    profit: int | float = value
+    if unit != 1:
+        profit, relaxed = in_units(value, unit), relaxed * unit
+    # A frozen class sets its fields one by one, which would be a tenth of a short solve.
+    result = object.__new__(Result)
+    result.__dict__.update(
+        interdicted=interdicted,
+        packed=packed,
+        value=profit,
+        packed_profit=profit,
+        value_is_exact=True,
+        names=instance.names,
+        lower_bound=profit,
+        relaxed_value=relaxed,
+        status=Status.OPTIMAL,
+        budget=result_budget(instance),
+        method="exact",
+        seconds=clock.elapsed(),
+        guarantee=None,
+        notes=(),
+        relaxed_value_is_exact=True,
+    )
+    return result
+
+
 def result_budget(instance: Instance) -> int | float | tuple[int | float, ...]:
     budget = instance.budget
     return tuple(map(plain_number, budget)) if isinstance(budget, tuple) else plain_number(budget)

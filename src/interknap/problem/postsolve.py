@@ -20,8 +20,8 @@ def checked_copies(
 ) -> Ints2D:
     """For each of the user's items, the copies interdicted (row 0) and packed."""
     copies = np.zeros((2, len(form.profits)), np.int64)
-    _count_copies(presolved.positions, presolved.fixed, plan, response.packed, copies)
-    profit = _profit_if_feasible(
+    count_copies(presolved.positions, presolved.fixed, plan, response.packed, copies)
+    profit = profit_if_feasible(
         frozen(form.profits),
         frozen(form.weights),
         frozen(form.cost_rows),
@@ -57,7 +57,7 @@ def in_units(amount: int, unit: Fraction) -> int | float:
 
 
 @kernel
-def _count_copies(positions: Ints, fixed: Ints, plan: Mask, packed: Mask, copies: Ints2D) -> None:
+def count_copies(positions: Ints, fixed: Ints, plan: Mask, packed: Mask, copies: Ints2D) -> None:
     for item in range(len(fixed)):
         copies[0, fixed[item]] += 1
     for item in range(len(positions)):
@@ -68,7 +68,7 @@ def _count_copies(positions: Ints, fixed: Ints, plan: Mask, packed: Mask, copies
 
 
 @kernel
-def _profit_if_feasible(
+def profit_if_feasible(
     profits: Frozen,
     weights: Frozen2D,
     cost_rows: Frozen2D,

@@ -14,9 +14,11 @@ from interknap.problem.budgets import with_plain_budgets
 from interknap.problem.ordering import sorted_positions
 from interknap.runtime.arrays import Ints, Ints2D, Mask
 from interknap.runtime.clock import Clock
-from interknap.runtime.kernels import kernel
+from interknap.runtime.kernels import inner, kernel
 
 _FEW_ITEMS = 5000
+# The rows that `select_items` fills.
+PROFITS, WEIGHTS, COSTS, POSITIONS, COSTLESS = range(5)
 
 
 class Presolved(NamedTuple):
@@ -100,52 +102,77 @@ def _presolve_few(form: IntegerForm) -> Presolved | None:
     """The same for one capacity, where the many NumPy calls would take longer than the solve."""
     profits, weights = frozen(form.profits), frozen(form.weights[0])
     costs, capacity = frozen(form.cost_rows[0]), form.capacities[0]
-    nearly_sorted = (weights / (profits + 1e-30)).argsort()
     rows = np.empty((5, len(weights)), np.int64)
-    size, costless = _select(profits, weights, costs, capacity, nearly_sorted, rows)
+    size, costless = select_items(profits, weights, costs, capacity, rows)
     if size < 0:
         return None
     capacities = np.array(form.capacities, np.int64)
     budgets = np.array(form.budgets, np.int64)
-    problem = Problem(rows[0, :size], rows[1:2, :size], rows[2:3, :size], budgets, capacities)
-    return Presolved(problem, rows[3, :size], rows[4, :costless])
+    weight_rows, cost_rows = rows[WEIGHTS : WEIGHTS + 1, :size], rows[COSTS : COSTS + 1, :size]
+    problem = Problem(rows[PROFITS, :size], weight_rows, cost_rows, budgets, capacities)
+    return Presolved(problem, rows[POSITIONS, :size], rows[COSTLESS, :costless])
 
 
 @kernel
-def _select(
-    profits: Frozen,
-    weights: Frozen,
-    costs: Frozen,
-    capacity: int,
-    nearly_sorted: Ints,
-    rows: Ints2D,
+def select_items(
+    profits: Frozen, weights: Frozen, costs: Frozen, capacity: int, rows: Ints2D
 ) -> tuple[int, int]:
-    """Fill rows of profits, weights, costs, positions and costless positions.
+    """Fill the rows with the problem's items in order, and with the costless positions.
 
-    Returns the lengths of the last two, or −1 if a profit times a weight could overflow.
+    Returns the numbers of both, or −1 if a profit times a weight could overflow.
     """
     size = costless = 0
-    for item in nearly_sorted:
+    unsorted, order = rows[PROFITS], rows[POSITIONS]
+    for item in range(len(profits)):
         if max(profits[item], weights[item]) >= 2**31:
             return -1, -1
         useful = (profits[item] > 0) & (weights[item] <= capacity)
-        rows[3, size] = rows[4, costless] = item
+        unsorted[size] = rows[COSTLESS, costless] = item
         size += useful & (costs[item] > 0)
         costless += useful & (costs[item] == 0)
-    stride = size
-    while stride > 1:  # Shell sort, which has only ties to put right
-        stride = stride // 6 + 1
+    stride = _nearly_sort(profits, weights, unsorted[:size], order, rows[WEIGHTS], rows[COSTS]) + 1
+    while stride > 1:  # Shell sort, in integers
+        stride = stride // 4 + 1 if stride > 12 else 1
         for last in range(stride, size):
-            item, place = rows[3, last], last
+            item, place = order[last], last
             while place >= stride:
-                other = rows[3, place - stride]
+                other = order[place - stride]
                 lead = profits[item] * weights[other] - profits[other] * weights[item]
                 lead = lead or profits[item] - profits[other] or costs[other] - costs[item]
                 if (lead or other - item) < 0:
                     break
-                rows[3, place], place = other, place - stride
-            rows[3, place] = item
+                order[place], place = other, place - stride
+            order[place] = item
     for place in range(size):
-        item = rows[3, place]
-        rows[0, place], rows[1, place], rows[2, place] = profits[item], weights[item], costs[item]
+        item = order[place]
+        rows[PROFITS, place], rows[WEIGHTS, place] = profits[item], weights[item]
+        rows[COSTS, place] = costs[item]
     return size, costless
+
+
+@inner
+def _nearly_sort(
+    profits: Frozen, weights: Frozen, items: Ints, order: Ints, buckets: Ints, ends: Ints
+) -> int:
+    """Order the items by buckets of w / (w + p); return the size of the fullest bucket."""
+    size, least, most, top_profit = len(items), 1.0, 0.0, 1
+    for index in range(size):
+        profit, weight = profits[items[index]], weights[items[index]]
+        share = weight / (weight + profit)
+        least, most, top_profit = min(least, share), max(most, share), max(top_profit, profit)
+        ends[index] = 0
+    for index in range(size):
+        profit, weight = profits[items[index]], weights[items[index]]
+        if most > least:
+            buckets[index] = int((weight / (weight + profit) - least) / (most - least) * (size - 1))
+        else:  # the ratios tie, so the profits decide
+            buckets[index] = int((1 - profit / top_profit) * (size - 1))
+        ends[buckets[index]] += 1
+    fullest = total = 0
+    for bucket in range(size):
+        fullest, total = max(fullest, ends[bucket]), total + ends[bucket]
+        ends[bucket] = total
+    for index in range(size - 1, -1, -1):
+        ends[buckets[index]] -= 1
+        order[ends[buckets[index]]] = items[index]
+    return fullest

@@ -9,7 +9,7 @@ import math
 from interknap.exact.items import Items
 from interknap.exact.split.heap import POSITIONS, pop, sift
 from interknap.exact.split.workspace import CHARGES, CORE, FIXED, HEAP, PACKED, PLAN, Workspace
-from interknap.knapsack.one.depth_first import GAVE_UP, MOST_NODES, pack_depth_first
+from interknap.knapsack.one.depth_first import GAVE_UP, pack_depth_first
 from interknap.runtime.kernels import inner, kernel
 
 EXHAUSTED, IMPROVED, UNDECIDED, PAUSED = range(4)
@@ -162,7 +162,7 @@ def value_of_plan(items: Items, work: Workspace, cutoff: int) -> int:
         count += not plan[item]
     profit, _ = pack_depth_first(
         items.profits, items.weights, left[:count], items.capacity,
-        -1, cutoff + 1, MOST_NODES, packed, work.lists[HEAP],
+        -1, cutoff + 1, state.nodes, packed, work.lists[HEAP],
     )  # fmt: skip
-    state.work += 3000 + 3 * len(items.profits) + 6 * MOST_NODES * (profit == GAVE_UP)
+    state.work += 3000 + 3 * len(items.profits) + 6 * state.nodes * (profit == GAVE_UP)
     return profit

@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from interknap.exact.items import Items
 from interknap.exact.split.heap import POSITIONS, pop, sift
 from interknap.exact.split.workspace import CHARGES, CORE, FIXED, HEAP, PLAN, SPAN, Workspace
-from interknap.runtime.kernels import inner
+from interknap.runtime.kernels import inner, uncompiled_form_of
 
 SMALL_CORE = 256
 # Stands for −∞: the charges of a plan of interest cannot lift it to a real loss.
@@ -29,6 +29,8 @@ _IMPOSSIBLE = -(2**29)
 # θ = 1 bounds best. θ = ½ leaves half of a core item's reduced cost to fix it by.
 _BOUNDING_THETA, _FIXING_THETA = 1.0, 0.5
 _MOST_PASSES = 4
+
+_Losses = NDArray[np.int32]
 
 
 @inner
@@ -108,9 +110,7 @@ def _fill_table(items: Items, work: Workspace, theta: float, window: int, core_s
     state, charges, core = work.state[0], work.lists[CHARGES], work.lists[CORE]
     table, spare = work.losses[0], work.losses[1]
     grid, zero_cell, cells = state.grid, state.zero_cell, state.cells
-    for cell in range(cells):
-        empty_room = min(state.room_price * grid * (cell - zero_cell), 8.0 * SPAN)
-        table[cell] = -int(empty_room) - 2 if cell >= zero_cell else _IMPOSSIBLE
+    _start_table(table[:zero_cell], table[zero_cell:cells], state.room_price * grid)
     # A room counts as the lowest of its cell, and the rest of it stays empty.
     within_cell = math.ceil(state.room_price * (min(grid, window) - 1)) + 1
 
@@ -134,14 +134,22 @@ def _fill_table(items: Items, work: Workspace, theta: float, window: int, core_s
         table, spare = spare, table
         played += 1
     if played % 2:  # the rows have changed places
-        for cell in range(cells):
-            spare[cell] = table[cell]
+        _play_item(table, spare, cells, 0, 0, 0)  # this only copies
     state.work += (played + 8) * (50 + cells // 6)
     return played
 
 
 @inner
-def _least(losses: NDArray[np.int32]) -> int:
+def _start_table(overfull: _Losses, rooms: _Losses, cell_price: float) -> None:
+    """Before any item is played, the follower loses the price of all the room left empty."""
+    for cell in range(len(overfull)):
+        overfull[cell] = _IMPOSSIBLE
+    for cell in range(len(rooms)):
+        rooms[cell] = -int(min(cell_price * cell, 8.0 * SPAN)) - 2
+
+
+@inner
+def _least(losses: _Losses) -> int:
     least = losses[0]
     for cell in range(len(losses)):
         least = min(least, losses[cell])
@@ -150,12 +158,7 @@ def _least(losses: NDArray[np.int32]) -> int:
 
 @inner
 def _play_item(
-    before: NDArray[np.int32],
-    after: NDArray[np.int32],
-    cells: int,
-    move: int,
-    loss: int,
-    removal: int,
+    before: _Losses, after: _Losses, cells: int, move: int, loss: int, removal: int
 ) -> None:
     """V′ from V: the leader pays `removal`, or the follower may `move` the room at a `loss`."""
     # Where the move would leave the table it is barred, which only weakens the follower.
@@ -184,3 +187,28 @@ def _fix_items(work: Workspace, played: int, theta: float) -> tuple[int, int]:
                 charges[item] = FIXED
                 newly_fixed += 1
     return were_free, newly_fixed
+
+
+# The loops over the cells again, since they are most of a short solve's uncompiled time.
+
+
+@uncompiled_form_of(_start_table)
+def _start_table_at_once(overfull: _Losses, rooms: _Losses, cell_price: float) -> None:
+    overfull[:] = _IMPOSSIBLE
+    rooms[:] = -np.minimum(cell_price * np.arange(len(rooms)), 8.0 * SPAN).astype(np.int32) - 2
+
+
+@uncompiled_form_of(_least)
+def _least_at_once(losses: _Losses) -> int:
+    return int(losses.min())
+
+
+@uncompiled_form_of(_play_item)
+def _play_item_at_once(
+    before: _Losses, after: _Losses, cells: int, move: int, loss: int, removal: int
+) -> None:
+    start, stop = max(0, -move), min(cells, cells - move)
+    after[:cells] = before[:cells]
+    if start < stop:
+        stays, moves = before[start:stop], before[start + move : stop + move]
+        after[start:stop] = np.minimum(stays + removal, np.maximum(stays, moves - loss))

@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interknap.knapsack.one.depth_first import STACK_SIZE
+from interknap.knapsack.one.depth_first import MOST_NODES, STACK_SIZE
 from interknap.runtime.arrays import Ints2D, Mask2D, Records, record_type
 
 SPAN = 2**26
@@ -16,7 +16,7 @@ _STATE = record_type(
     "ticks room_price slack_price",  # ticks per unit of profit, of weight and of cost
     "split cutoff allowance worst"  # the bound
     " grid zero_cell cells listed waiting"  # the core game
-    " slack_end depth candidates value work",  # the search
+    " slack_end depth candidates value nodes work",  # the search
 )
 # `refund` and the like add up what the changes before this one can do to the slack and the room.
 _CHANGE = record_type("", "item charge slack room has_twin refund spend widen narrow")
@@ -45,12 +45,17 @@ class Workspace(NamedTuple):
     memo: Annotated[Records, _MEMO]
 
 
-def new_workspace(size: int, effort: int, memory: int) -> Workspace:
-    """For up to `size` items. The table gets finer, and the memo larger, with the effort."""
+def new_workspace(size: int, effort: int, memory: int, nodes: int = MOST_NODES) -> Workspace:
+    """For up to `size` items. The table gets finer, and the memo larger, with the effort.
+
+    A plan's knapsack that needs more than `nodes` is left undecided.
+    """
     cells = min(max(384, 4 * size) << effort, 2**14)
     memo_bits = max(min(10 + effort, 21, (memory // _MEMO.itemsize).bit_length() - 1), 8)
+    state = np.zeros(1, _STATE)
+    state["nodes"] = nodes
     return Workspace(
-        np.zeros(1, _STATE),
+        state,
         np.empty((2, size), np.bool_),
         np.empty((3, max(size, STACK_SIZE)), np.int64),
         np.empty((2, cells + 4), np.int32),
