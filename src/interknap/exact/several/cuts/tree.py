@@ -29,8 +29,9 @@ from interknap.knapsack.several.simplex import (
 from interknap.runtime.arrays import Ints, Ints2D, Ints3D
 from interknap.runtime.kernels import inner, kernel
 
-# New packings per node: children inherit them, so a few suffice below the top of the tree.
-_ROUNDS = 3
+# New packings per node: children inherit them, so a few suffice below the top of the tree. The
+# more capacities, the less one greedy packing is worth.
+_LEAST_ROUNDS, _MOST_ROUNDS = 3, 16
 _TOP_ROUNDS = 40
 _BROKEN = 1e-6
 # With several budgets the kinds get a little gain too, since the simplex stalls without.
@@ -70,6 +71,7 @@ def explore(
     size, most_rows = len(profits), len(stack.all_rows)
     # The program's first rows are the budgets, if there are several. The packings follow.
     budgets = len(rules.costs) if len(rules.costs) > 1 else 0
+    usual_rounds = min(max(len(rules.capacities), _LEAST_ROUNDS), _MOST_ROUNDS)
     while (
         0 < depth < len(nodes) and ends[depth] + 2 * most_rows <= len(stack.packings) and work > 0
     ):
@@ -106,7 +108,7 @@ def explore(
             if spare < 0:
                 break
             choice, steps = _fractional_column(profits, lp, kinds, width, follower), 0
-            tired = work < 0 or (depth > 0 and rounds >= _ROUNDS)
+            tired = work < 0 or (depth > 0 and rounds >= usual_rounds)
             if rounds == _TOP_ROUNDS or (tired and choice >= 0):
                 break
             place = height if height < most_rows else _slackest_packing(lp, height, budgets)
