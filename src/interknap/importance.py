@@ -176,6 +176,7 @@ def importance(
     check_callback(on_result, "on_result")
     survey = Survey(inquiry, inquiry.start_plan(start), on_result)
     inquiry.run(survey.run)
+    survey.finish()
 
     what_ifs, roles, result = survey.what_ifs, survey.roles(), inquiry.result(survey.best)
     what_ifs.stop = inquiry.stop

@@ -5,7 +5,7 @@ import random
 import pytest
 from question_oracle import Oracle, meant, random_instance
 
-from interknap import Instance, Interrupted, generate, importance, solve
+from interknap import Instance, Interrupted, evaluate, generate, importance, solve
 
 TIED = Instance(
     profits=[9, 4, 4, 1, 8],
@@ -90,6 +90,18 @@ def test_ctrl_c_leaves_valid_bounds(ctrl_c_at):
             answer, stops = stop.result, stops + 1
         check(oracle, answer, proved=False)
     assert stops > 10
+
+
+def test_items_that_a_stop_leaves_open_get_the_best_plan_without_them(ctrl_c_at):
+    instance = generate("uncorrelated", 40, seed=1)
+    with pytest.raises(Interrupted) as stop:
+        importance(instance, threads=1, on_result=ctrl_c_at(0))
+    answer = stop.value.result
+    for item in answer.result.interdicted:
+        spared = answer[item].if_protected
+        assert item not in spared.interdicted
+        most = answer.result.value + instance.profits[item]
+        assert evaluate(instance, spared).value <= spared.value <= most
 
 
 def test_at_size_it_equals_separate_solves():

@@ -70,6 +70,10 @@ class Survey:
             elif not self._open.any():
                 return self._report()
 
+    def finish(self) -> None:
+        """After a stop, the items that were not reached still get a plan near the best."""
+        self.what_ifs.offer_without_each(self.best, self._open[WITHOUT])
+
     def _solve_quick_ones(self) -> None:
         def solve(task: tuple[int, int], options: Options) -> Outcome:
             limits = {"threads": options.threads, "memory_limit": options.memory_limit}

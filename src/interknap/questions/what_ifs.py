@@ -69,6 +69,13 @@ class WhatIfs:
             source = self.store(outcome)
             self._sources[better], self.values[better] = source, outcome.ceiling
 
+    def offer_without_each(self, outcome: Outcome, items: Mask) -> None:
+        """Give each item the plan less its own copies, of which each adds at most its profit."""
+        ceilings = outcome.ceiling + outcome.interdicted * self.instance.integers.profits
+        if (better := items & self.possible[WITHOUT] & (ceilings < self.values[WITHOUT])).any():
+            self._sources[WITHOUT, better] = self.store(outcome)
+            self.values[WITHOUT, better] = ceilings[better]
+
     def store(self, outcome: Outcome) -> int:
         items = np.flatnonzero((outcome.copies != self._reference).any(axis=0))
         self._plans.append(
@@ -81,12 +88,15 @@ class WhatIfs:
         copies = self._unpacked(self._sources[variant, item])
         if variant == WITH_ALL:
             copies[:, item] = self._copies[item], 0
+        elif variant == WITHOUT:
+            copies[0, item] = 0
         return copies
 
     def result(self, variant: int, item: int) -> Result | None:
         if not self.possible[variant, item]:
             return None
         stored = self._plans[self._sources[variant, item]]
+        stored = stored._replace(ceiling=self.values.item(variant, item))
         return self._result(self.copies(variant, item), stored, int(self.bounds[variant, item]))
 
     def optimal_result(self, source: int) -> Result:
