@@ -346,6 +346,11 @@ def with_fates(
     return instance._variant(form, _marked=union(instance._marked, shielded))
 
 
+def with_item_labels(instance: Instance, index: Any) -> Instance:
+    """So that later pandas data are aligned with the frame that the instance was read from."""
+    return instance._variant(instance.integers, labels=instance.labels._replace(items=index))
+
+
 def with_most_items(instance: Instance, most: Any) -> Instance:
     """The instance with one more budget: at most so many copies are interdicted."""
     most = checked_number(most, "most")

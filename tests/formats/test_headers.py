@@ -61,6 +61,16 @@ def test_a_doubtful_column_is_used_only_if_it_gets_a_limit(header):
     assert getattr(from_text(content, **{limit: [9, 8]}), limit) == (9, 8)
 
 
+@pytest.mark.parametrize("capacity", [9.5, "50%"])
+def test_the_same_weight_in_another_unit_is_no_second_capacity(capacity):
+    content = text(
+        weight=None, **{"Weight (kg)": [5, 4, 7, 3], "Weight (lb)": [11, 8.8, 15.4, 6.6]}
+    )
+    with pytest.warns(UserWarning, match=r"'Weight \(lb\)' was left out"):
+        assert from_text(content, capacity=capacity) == EXPECTED.replace(capacity=9.5)
+    assert from_text(content, capacity=[9, 8]).capacity_names == ("kg", "lb")
+
+
 def test_a_column_that_is_no_weight_does_not_stand_in_for_one():
     with pytest.raises(InputError, match=r"no header for weight.*'Weight limit'"):
         from_text(text(weight=None, **{"Weight limit": OTHER}))
@@ -148,8 +158,9 @@ def test_comments_are_left_out_aloud_but_names_may_start_with_a_hash():
         assert len(from_text(text() + comment, all_rows=True)) == 5
     with pytest.warns(UserWarning, match="row 6 was left out as commented out"):
         assert len(from_text(text(name=None) + "#90,9,2")) == 4
-    with pytest.warns(UserWarning, match="row 6 was read like any other"):
-        assert len(from_text(text() + "#2 pencil,90,9,2")) == 5
+    for name in ("#2 pencil", "% Gong", ";Gong", "--Gong"):
+        with pytest.warns(UserWarning, match="row 6 was read like any other"):
+            assert from_text(f"{text()}{name},90,9,2").names[4] == name
     assert from_text(text().replace("Bell", "# checked in May\nBell")) == EXPECTED
     assert len(from_text(text(name=["#a", "#b", "#c", "#d"]))) == 4
 

@@ -15,7 +15,7 @@ import xlsxwriter
 import xlwt
 from odf import opendocument, table
 
-from interknap import InputError, Instance, read, solve
+from interknap import InputError, Instance, evaluate, read, solve
 from interknap.formats import fates, write_result
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -48,6 +48,35 @@ EXPECTED = Instance(**{f"{key}s": cells for key, cells in COLUMNS.items()}, **LI
 )
 def test_frames(frame):
     assert read(frame, **LIMITS) == EXPECTED
+
+
+@pytest.mark.parametrize("frame", [FRAME, FRAME.set_index("name")], ids=["numbered", "named"])
+def test_series_are_aligned_with_the_frame_that_was_read(frame):
+    is_bell = frame["profit"] == 50
+    assert read(frame[::-1], protected=is_bell, **LIMITS).protected == (2,)
+    instance = read(frame[::-1], **LIMITS, most=2)
+    assert evaluate(instance, is_bell).interdicted_names == ("Bell",)
+    assert instance.replace(profits=frame["profit"]) == instance
+
+
+def test_a_mapping_of_series_and_a_mask_for_a_file_go_by_label():
+    assert read({**FRAME, "cost": FRAME["cost"].sort_values()}, **LIMITS) == EXPECTED
+    with pytest.warns(UserWarning, match="'cost' and 'name' have different labels"):
+        read({**FRAME, "cost": FRAME["cost"].set_axis(list("abcd"))}, **LIMITS)
+    is_bell = FRAME.set_index("name")["profit"][::-1] == 50
+    assert read(io.StringIO(FRAME.to_csv()), required=is_bell, **LIMITS).required == (1,)
+
+
+def test_a_total_row_takes_its_label_with_it():
+    named = FRAME.set_index("name")
+    instance = read(pd.concat([named.sum().to_frame("Total").T, named]), **LIMITS)
+    assert instance.replace(profits=named["profit"][::-1]) == EXPECTED
+
+
+def test_a_tar_archive_is_called_what_it_is(tmp_path):
+    FRAME.to_csv(tmp_path / "a.tar.gz")
+    with pytest.raises(InputError, match="tar archive"):
+        read(tmp_path / "a.tar.gz", **LIMITS)
 
 
 def test_a_frame_with_flags_gaps_and_labelled_limits():

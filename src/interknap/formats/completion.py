@@ -19,10 +19,11 @@ from interknap.inputs.fields import (
     checked_names,
     checked_rows,
 )
+from interknap.inputs.labels import Axis, aligned_mask
 from interknap.inputs.plans import checked_mask
 from interknap.inputs.scaling import prohibitive
 from interknap.inputs.warning import warn
-from interknap.instance import Instance, with_most_items
+from interknap.instance import Instance, with_item_labels, with_most_items
 from interknap.runtime.arrays import Mask
 
 
@@ -66,6 +67,8 @@ def completed(fields: Fields, given: Additions) -> tuple[Instance, bool]:
     if given.capacity is not None:
         fields.capacity, _ = _limits(fields, FOLLOWER, given.capacity, None)
     instance = Instance(**fields.arguments())
+    if fields.labels is not None:
+        instance = with_item_labels(instance, fields.labels)
     return instance if most is None else with_most_items(instance, most), has_budget
 
 
@@ -79,6 +82,7 @@ def _marked(fields: Fields, own: Any, added: Any, argument: str, flag: str) -> M
     texts = [added] if isinstance(added, str) else added
     if isinstance(texts, list | tuple) and all(isinstance(text, str) for text in texts):
         added = listed_items(texts, names, flag)
+    added = aligned_mask(added, argument, Axis(fields.labels, names))
     masks = [checked_mask(each, argument, len(fields.profits), names) for each in (own, added)]
     found = [mask for mask in masks if mask is not None]
     return np.logical_or.reduce(found) if found else None

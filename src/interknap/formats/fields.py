@@ -45,6 +45,10 @@ class Fields:
     lack_of_costs: str | None = None
     """If `costs` is None: why unit costs must not stand in for them."""
     is_table: bool = False
+    rows: Any = None
+    """Of a table, each item's row."""
+    labels: Any = None
+    """Of pandas data, the items' index."""
     decimal: str | None = None
     """The decimal mark that the file's numbers showed."""
     notes: list[str] = field(default_factory=list)

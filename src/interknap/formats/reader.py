@@ -118,8 +118,13 @@ def _parse(path: Any, settings: Settings, format: str | None, given: Additions) 
     if _is_frame(path):
         from interknap.formats.tables.frames import frame_grid
 
-        return _table([frame_grid(path)], settings, given)
+        grid, index = frame_grid(path)
+        fields = _table([grid], settings, given)
+        fields.labels = None if index is None else index[fields.rows]
+        return fields
     source = open_source(path)
+    if source.data[257:263] in (b"ustar\0", b"ustar ") and b"\0\0" in source.data[:100]:
+        raise InputError("this is a tar archive; unpack it first")
     if format in WORKBOOKS or (format is None and is_workbook(source.data)):
         from interknap.formats.tables.workbook import workbook_grids
 

@@ -9,19 +9,25 @@ from interknap.formats.plain_text import plain
 from interknap.formats.tables.grid import Grid, cell_text
 from interknap.formats.tables.header import candidates
 from interknap.inputs.checks import brief, is_sequence
+from interknap.inputs.labels import Axis
 
 _Column = tuple[object, Sequence[Any]]
 _BLOCK = 2**14
 
 
-def frame_grid(frame: Any) -> Grid:
-    """A pandas or polars frame, or a mapping of columns. Neither library is imported."""
+def frame_grid(frame: Any) -> tuple[Grid, Any]:
+    """A pandas or polars frame, or a mapping of columns, and its pandas index if it has one.
+
+    Neither library is imported.
+    """
     if isinstance(frame, Mapping):
-        return _grid(_mapped_columns(frame))
+        rows = Axis(None, None)
+        aligned = {header: rows.aligned(cells, brief(header)) for header, cells in frame.items()}
+        return _grid(_mapped_columns(aligned)), rows.labels
     if hasattr(frame, "iloc"):
-        return _grid(_pandas_columns(frame))
+        return _grid(_pandas_columns(frame)), frame.index
     frame = frame.collect() if hasattr(frame, "collect") else frame
-    return _grid([(column.name, column.to_list()) for column in frame.get_columns()])
+    return _grid([(column.name, column.to_list()) for column in frame.get_columns()]), None
 
 
 def _pandas_columns(frame: Any) -> list[_Column]:

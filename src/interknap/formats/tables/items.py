@@ -170,6 +170,7 @@ class _ItemReader:
             units=units if any(map(any, units.values())) else None,
             decimal=mark,
             is_table=True,
+            rows=self.row_numbers,
             notes=notes,
         )
 

@@ -14,6 +14,8 @@ _STEMS = [word.removesuffix("s?") for word in _WORDS.split("|")]
 _LABEL = re.compile(rf"(?:grand\W*|overall |sub\W?)?(?:{_WORDS})\W*(?:\(.*\))?")
 
 COMMENT_SIGNS = ("#", "//")
+RARE_COMMENT_SIGNS = ("%", ";", "--")
+"""A line of text that starts so is only doubted, since a name may do the same."""
 
 
 def mentions_total(text: str) -> bool:
@@ -39,7 +41,8 @@ def stand_apart(labels: Sequence[str], others: Sequence[str]) -> bool:
 
 
 def _needs_guard(name: str) -> bool:
-    return mentions_total(name) or name.lstrip("'").startswith(COMMENT_SIGNS)
+    signs = (*COMMENT_SIGNS, "%", ";")  # in text, "--" is guarded as a formula is
+    return mentions_total(name) or name.lstrip("'").startswith(signs)
 
 
 def guarded_name(name: str) -> str:

@@ -53,7 +53,7 @@ def plain_resources(
     own = [
         each
         for each in named
-        if each in (bare or named[:1])
+        if each is (bare or named)[0]
         or (each.form == "marked" and not bare)
         or not _is_derived(sample, each.position, (bare or named)[0].position)
     ]
@@ -64,12 +64,13 @@ def plain_resources(
     def is_plain(each: Resource) -> bool:
         if wish.names & {plain(each.name), plain(header[each.position])}:
             return True
-        if each not in own or not bare or each in bare:
+        is_repeat = each in bare and each not in own  # as "Weight (lb)" is of "Weight (kg)"
+        if not is_repeat and (each not in own or not bare or each in bare):
             return each in own
         limit = "budget" if role == "cost" else "capacity"
         column = f"the column {brief(header[each.position])}"
         # Tables have all sorts of costs, so beside a plain one no other is taken unasked.
-        if role == "cost" or each.form == "loose":
+        if role == "cost" or each.form != "marked":
             warn(f"{column} was left out; if it is a further {role}, give a {limit} for each")
             return False
         if wish.is_open:

@@ -12,7 +12,12 @@ from interknap.formats.local_numbers import looks_numeric
 from interknap.formats.plain_text import plain
 from interknap.formats.tables.columns import Columns
 from interknap.formats.tables.grid import Marks, Table
-from interknap.formats.tables.labels import COMMENT_SIGNS, is_total, mentions_total
+from interknap.formats.tables.labels import (
+    COMMENT_SIGNS,
+    RARE_COMMENT_SIGNS,
+    is_total,
+    mentions_total,
+)
 from interknap.formats.tables.summaries import ALL_ROWS, Suspect, listed_rows
 from interknap.inputs.warning import warn
 from interknap.runtime.arrays import Ints
@@ -36,6 +41,7 @@ class RowSifter:
         labels = [cell for cell in first_cells if cell and not mentions_total(cell)]
         all_have_signs = all(label.startswith(COMMENT_SIGNS) for label in labels)
         self.heeds_comments = not keep_all and (0 in columns.numeric or not all_have_signs)
+        self.doubts_signs = not keep_all and table.grid.delimiter is not None
         self.suspects: list[Suspect] = []
         self.size = 0
         self.row_of_length: dict[int, int] = {}
@@ -61,7 +67,7 @@ class RowSifter:
     def warn_of_doubts(self) -> None:
         fates = {
             "commented": f"left out as commented out; {ALL_ROWS}",
-            "signed": "read like any other, though a # may mark a comment",
+            "signed": "read like any other, though the first sign may mark a comment",
             "filtered": f"left out, since the sheet's filter hides such rows; {ALL_ROWS}",
             "hidden": "read like any other, though hidden in the sheet",
         }
@@ -77,12 +83,13 @@ class RowSifter:
         marked = (self.marks.hidden, self.marks.filtered, self.marks.summaries.keys())
         if lengths != {width} or any(each and not each.isdisjoint(numbers) for each in marked):
             return False
-        first_cells = "".join(map(itemgetter(0), rows))
+        first_cells = "\n" + "\n".join(map(itemgetter(0), rows))
         filled = {self.columns.profit, self.columns.weights[0], self.columns.name or 0}
         labels = ("\n".join(map(itemgetter(at), rows)) for at in self.label_columns)
         return (
             not self.below_total
             and not (self.heeds_comments and any(sign in first_cells for sign in COMMENT_SIGNS))
+            and not any(f"\n{sign}" in first_cells for sign in RARE_COMMENT_SIGNS)
             and all(all(map(str.strip, map(itemgetter(at), rows))) for at in filled)
             and not any(map(mentions_total, labels))
         )
@@ -143,6 +150,8 @@ class RowSifter:
                 )
             if 0 in numeric or not _NUMBER_SIGN.match(start):
                 return "commented"
+            self.rows_of["signed"].append(number)
+        elif self.doubts_signs and row[0].startswith(RARE_COMMENT_SIGNS):
             self.rows_of["signed"].append(number)
         is_limit = first_cell[0] in "bBcC" and plain(first_cell) in ("budget", "capacity")
         if is_limit and sum(bool(_DIGIT.search(row[at])) for at in numeric) <= 1:
