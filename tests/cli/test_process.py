@@ -85,13 +85,13 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_result(slow, command, li
 
 
 @posix
-def test_ctrl_c_during_the_first_compilation_ends_quietly(small, tmp_path):
-    cold = {"INTERKNAP_CACHE_DIR": str(tmp_path / "cache"), "INTERKNAP_KERNELS": "compiled"}
-    process = start("solve", small, env=os.environ | cold)
+def test_ctrl_c_during_the_first_compilation_keeps_the_result(slow, tmp_path):
+    cold = {"INTERKNAP_CACHE_DIR": str(tmp_path / "cache"), "INTERKNAP_KERNELS": "auto"}
+    process = start("solve", slow, "--json", env=os.environ | cold)
     assert process.stderr.readline().startswith("Compiling")
     process.send_signal(signal.SIGINT)
-    status, _, err = finish(process)
-    assert status == 130
+    status, out, err = finish(process)
+    assert (status, json.loads(out)["status"]) == (130, "interrupted")
     assert "Traceback" not in err
 
 

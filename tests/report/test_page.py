@@ -167,6 +167,12 @@ def test_each_question_gets_its_page(page_of):
     assert featured_row(page)[:2] == ["2", "8"] and "protected (1)" in picture_texts(page)
 
 
+def test_several_budgets_are_named_and_never_set_apart_by_commas(page_of):
+    page = page_of(FATED, sweep(FATED, ["100%", "200%"]))
+    assert "<h1>With budgets of 5 (<b>hours) and 3 (items), interdict" in page
+    assert wording.budget_phrase((1000, 20, 3), style=wording.grouped).endswith("1,000 / 20 / 3")
+
+
 def test_limits_of_infinity_get_a_page(page_of):
     free = GOODS.replace(budget=float("inf"), capacity=float("inf"), costs=[2, 2, float("inf")])
     assert "(no limit)" in page_of(free, solve(free))
@@ -277,3 +283,16 @@ def test_a_browser_shows_importance_fates_units_and_several_budgets(browser, tmp
     assert texts("#budgets .featured td") == ["5", "3", "4,000", "4,000", "0%", "3"]
     drawn = {"safe", "rum", ours, "protected (1)", "required (1)", r"weight ($\kg$)"}
     assert drawn <= picture_texts(page.read_text("utf-8"))
+
+
+@pytest.mark.parametrize("budgets", [1, 4])
+def test_a_browser_shows_a_sweeps_own_budget_without_scrolling(browser, tmp_path, budgets):
+    instance = generate("uncorrelated", 10, seed=1, budgets=budgets, budget_share=0.8)
+    write_report(instance, sweep(instance), page := tmp_path / "page.html")
+    tab = opened(browser, page, pictures=3)
+    tab.set_viewport_size({"width": 1280, "height": 800})
+    frame = tab.locator(".scroll.short").bounding_box()
+    cell = tab.locator("#budgets .featured td").last.bounding_box()
+    for start, size in (("x", "width"), ("y", "height")):
+        assert frame[start] <= cell[start] <= frame[start] + frame[size] - cell[size] + 1
+    assert tab.locator("#items .share").count() == 10

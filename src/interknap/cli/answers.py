@@ -59,7 +59,9 @@ def importance_text(instance: Instance, answer: Importance) -> str:
         )
         for item in ranking[:_LISTED_ITEMS]
     ]
-    lines = [*plan_lines(instance, answer.result), "", *aligned(rows, left=(0, 1))]
+    best = answer.result
+    outcomes = paragraph([wording.effect(instance, best), wording.quality(best)])
+    lines = [*plan_lines(instance, best), "", *outcomes, "", *aligned(rows, left=(0, 1))]
     if len(ranking) > _LISTED_ITEMS:
         lines.append(f"... and {len(ranking) - _LISTED_ITEMS:,} more (--output saves all)")
     lines += ["", *paragraph([_LEGEND, *answers.importance_sentences(instance, answer)])]

@@ -43,5 +43,5 @@ def cheapest(file: str, target: str, **flags: Any) -> int:
             lambda: interknap.cheapest(instance, target, on_progress=show, **options)
         )
     delivery.give(instance, answer, cheapest_text)
-    delivery.give_report(instance, answer)
+    delivery.give_report(instance, answer, options)
     return delivery.status

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from interknap.cli import console
-from interknap.cli.stops import was_stopped
+from interknap.cli.live import Display
+from interknap.cli.stops import answer_of, was_stopped
 from interknap.errors import InputError
 
 if TYPE_CHECKING:
@@ -66,16 +67,17 @@ class Delivery:
         if saved:
             console.say(f"Saved the result in {self.output}")
 
-    def give_report(
-        self, instance: Instance, answer: Any, draw_curve: Callable[[], Any] | None = None
-    ) -> None:
-        """The page does without its budget curve after a stop, or if there is no memory for it."""
+    def give_report(self, instance: Instance, answer: Any, options: dict[str, Any] | None) -> None:
+        """`options` are for the page's budget curve; a sweep is its own, and gives None.
+
+        The page does without a curve after a stop, or if there is no memory for it.
+        """
         if self.report is None:
             return
-        curve = () if was_stopped() or draw_curve else None
-        if draw_curve and not was_stopped():
+        curve = ()
+        if options is not None and not was_stopped():
             with suppress(KeyboardInterrupt, MemoryError):
-                curve = draw_curve()
+                curve = _curve(instance, answer, options)
         with self._attempt(self.report):
             from interknap.report.page import write_report
 
@@ -91,6 +93,13 @@ class Delivery:
             place = "" if place in cause else f"{place}: cannot be written: "
             console.say(f"Error: {place}{cause}")
             self.status = NOT_WRITTEN
+
+
+def _curve(instance: Instance, answer: Any, options: dict[str, Any]) -> Any:
+    from interknap.report.page import context_curve
+
+    with Display("Curve for the report") as display:
+        return answer_of(lambda: context_curve(instance, answer, options, display.steps))
 
 
 def _save(instance: Instance, answer: Any, path: str) -> None:

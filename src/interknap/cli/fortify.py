@@ -35,5 +35,5 @@ def fortify(file: str, count: int, **flags: Any) -> int:
         show = display.bounds(_PROGRESS)
         answer = answer_of(lambda: interknap.fortify(instance, count, on_progress=show, **options))
     delivery.give(instance, answer, fortify_text)
-    delivery.give_report(instance, answer)
+    delivery.give_report(instance, answer, options)
     return delivery.status

@@ -30,8 +30,8 @@ def importance(file: str, **flags: Any) -> int:
     instance = load(file, flags, options).instance
     delivery.check(rows=len(instance))
     with Display("Items (Ctrl-C keeps these)") as display:
-        options |= {"on_progress": display.bounds(), "on_result": display.steps}
-        answer = answer_of(lambda: interknap.importance(instance, **options))
+        shown: dict[str, Any] = {"on_progress": display.bounds(), "on_result": display.steps}
+        answer = answer_of(lambda: interknap.importance(instance, **options, **shown))
     delivery.give(instance, answer, importance_text)
-    delivery.give_report(instance, answer)
+    delivery.give_report(instance, answer, options)
     return delivery.status

@@ -1,8 +1,6 @@
 """`interknap solve`."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -11,12 +9,6 @@ from interknap.cli.flags import delivery_flags, solver_flags, take_solver_argume
 from interknap.cli.live import Display
 from interknap.cli.reading import load, reading_options
 from interknap.cli.stops import answer_of
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from interknap.instance import Instance
-    from interknap.result import Result
 
 
 @click.command()
@@ -28,7 +20,7 @@ if TYPE_CHECKING:
 def solve(file: str, start: str | None, **flags: Any) -> int:
     """Find the plan that leaves the follower the least profit.
 
-    FILE is a table (CSV, TSV, xlsx), a .ki, JSON, MPS or LP file, or - for standard input.
+    FILE is a table (CSV, TSV or a workbook), a .ki, JSON, MPS or LP file, or - for standard input.
     At the time limit or after Ctrl-C, the best plan so far is printed with its proved gap.
     """
     import interknap
@@ -48,12 +40,5 @@ def solve(file: str, start: str | None, **flags: Any) -> int:
             lambda: interknap.solve(instance, start=plan, on_progress=show, **options)
         )
     delivery.give(instance, result, plan_text)
-    delivery.give_report(instance, result, lambda: _curve(instance, result, options))
+    delivery.give_report(instance, result, options)
     return delivery.status
-
-
-def _curve(instance: Instance, result: Result, options: dict[str, Any]) -> Sequence[Result]:
-    from interknap.report.page import context_curve
-
-    with Display("Curve for the report") as display:
-        return answer_of(lambda: context_curve(instance, result, options, display.steps))

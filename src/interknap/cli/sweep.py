@@ -73,7 +73,7 @@ def sweep(
             raise KeyboardInterrupt
         console.say("Interrupted: these are the budgets that were reached.")
     delivery.give(instance, results, sweep_text)
-    delivery.give_report(instance, results)
+    delivery.give_report(instance, results, None)
     return delivery.status
 
 

@@ -15,6 +15,7 @@ from interknap.inputs.warning import unwarned
 from interknap.instance import Instance, checked_instance, with_fates
 from interknap.questions.budgets import (
     DEFAULT_STEPS,
+    Budgets,
     even_budgets,
     is_chain,
     key_of,
@@ -84,11 +85,14 @@ def story_of(
 
 def context_curve(
     instance: Instance,
-    result: Result,
+    answer: Result | Cheapest | Fortification | Importance,
     options: dict[str, Any],
     on_result: Callable[[int, int], object] | None = None,
 ) -> Sweep:
-    """A sweep to set one result in context. It takes seconds, at the price of a wider band."""
+    """A sweep to set one answer in context. It takes seconds, at the price of a wider band."""
+    result = answer if isinstance(answer, Result) else answer.result
+    if isinstance(answer, Fortification):
+        instance = with_fates(instance, protect=answer.protected)
     size = wording.item_count(instance)
     steps = DEFAULT_STEPS if size <= _LARGE_INSTANCE else DEFAULT_STEPS // 2
     seconds = min(checked_time_limit(options.get("time_limit")) / steps, _SECONDS_PER_BUDGET)
@@ -98,14 +102,21 @@ def context_curve(
     with unwarned():
         instance = instance.with_budget(result.budget)
     row = varied_row(instance, None)
-    try:
-        even = even_budgets(instance, steps, row)
-    except InputError:  # all costs together are too large to solve with, but the page is still due
-        even = []
+    even = [each for each in even_budgets(instance, steps, row) if _can_solve(instance, each)]
     own = key_of(result.budget)
     budgets = [budget for budget in even if key_of(budget) != own and is_chain([budget, own])]
     entries = budgets if row is None else [budget for (budget,) in budgets]
     return sweep(instance, entries, on_result=on_result, **(options | quick))
+
+
+def _can_solve(instance: Instance, budget: Budgets) -> bool:
+    """Under a large budget the costs may add up to too much, but the page is still due."""
+    try:
+        with unwarned():
+            instance.with_budget(budget)
+    except InputError:
+        return False
+    return True
 
 
 def _single_story(instance: Instance, answer: Result | Cheapest | Fortification) -> Story:
@@ -140,7 +151,7 @@ def _sweep_story(instance: Instance, results: Sequence[Result]) -> Story:
     rising = sorted(results, key=lambda result: key_of(result.budget))
     plan = _own_result(instance, rising) or wording.halving_result(rising[:-1])
     plan = plan or rising[len(rising) // 2]
-    opening = wording.grouped(f"With {budget_phrase(plan.budget)}")
+    opening = f"With {budget_phrase(plan.budget, instance.budget_names, wording.grouped)}"
     headline = f"{opening}, interdict {item_series(instance, plan.interdicted)}."
     sentences = [wording.effect(instance, plan)]
     if plan.status is not Status.OPTIMAL:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
@@ -88,11 +88,18 @@ def series(texts: Sequence[str]) -> str:
     return " and ".join([", ".join(texts[:-1]), texts[-1]] if len(texts) > 1 else texts)
 
 
-def budget_phrase(budget: Budget) -> str:
-    amounts = list(map(amount, as_tuple(budget)))
+def budget_phrase(
+    budget: Budget, names: Sequence[str] | None = None, style: Callable[[str], str] = str
+) -> str:
+    amounts = [style(amount(each)) for each in as_tuple(budget)]
+    if len(amounts) == 1:
+        return f"a budget of {amounts[0]}"
+    if names is not None:
+        amounts = [f"{a} ({shortened(name, 30)})" for a, name in zip(amounts, names, strict=True)]
     if len(amounts) > _NAMED_ITEMS:
-        amounts[3:] = ["so on"]
-    return f"{'budgets' if len(amounts) > 1 else 'a budget'} of {series(amounts)}"
+        amounts[3:] = ["..."]
+    # Commas between the figures would run into those between their thousands.
+    return f"budgets of {(' and ' if len(amounts) == 2 else ' / ').join(amounts)}"
 
 
 def counted(number: int, noun: str) -> str:
