@@ -1,5 +1,4 @@
 import os
-import warnings
 from pathlib import Path
 
 import pytest
@@ -35,8 +34,8 @@ def kernel_form(request):
 def kernels_keep_their_rules():
     two_forms.start_test()
     yield
-    for (name, _), fault in two_forms.faults.items():
-        warnings.warn(f"{name}: {fault}", stacklevel=1)
+    if faults := [f"{name}: {fault}" for (name, _), fault in two_forms.faults.items()]:
+        pytest.fail("\n".join(faults), pytrace=False)
 
 
 @pytest.fixture(scope="session")
