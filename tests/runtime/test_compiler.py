@@ -1,10 +1,12 @@
 """Where a private part of Numba is missing or has changed, the public way takes over."""
 
+import sys
+
 import numpy as np
 import pytest
 from numba.core.compiler import CompileResult
 
-from interknap.runtime import compiler, internals, switch
+from interknap.runtime import compiler, internals, pipelines, switch
 
 
 def changed(*_):
@@ -17,6 +19,10 @@ CHANGES = {
     "saving has changed": lambda patch: patch.setattr(CompileResult, "_reduce", changed),
     "loading has changed": lambda patch: patch.setattr(CompileResult, "_rebuild", changed),
     "the cache is asked otherwise": lambda patch: patch.delattr(internals._Store, "load_overload"),
+    "optimising has changed": lambda patch: patch.setattr(
+        pipelines._InnerLibrary, "_optimize_final_module", changed
+    ),
+    "a module has moved": lambda patch: patch.setitem(sys.modules, pipelines.__name__, None),
 }
 
 
@@ -38,6 +44,14 @@ def run_anew(restart, compilations, monkeypatch):
 def test_the_installed_numba_takes_the_quick_way(run_anew):
     assert run_anew()
     assert compiler._is_quick_way
+
+
+def test_an_inner_part_gets_machine_code_only_inside_its_caller():
+    part = internals.inner_dispatcher(lambda number: 3 * number, {})
+    whole = internals.cached_dispatcher(lambda number: part(number) + 1, {}, {}.get, {}.setdefault)
+    assert whole(2) == 7
+    (compiled,) = part.overloads.values()
+    assert not list(compiled.library.get_defined_functions())
 
 
 @pytest.mark.parametrize("change", CHANGES)

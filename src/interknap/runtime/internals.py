@@ -1,4 +1,4 @@
-"""Every use of Numba's private parts, and a trial of whether they still work.
+"""The uses of Numba's private parts, beside `pipelines.py`, and a trial of whether all work.
 
 They make kernels quicker to compile, to load and to call, and let the cache be our own.
 """
@@ -22,13 +22,18 @@ _Save = Callable[[Any, bytes], None]
 
 
 def inner_dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    return _dispatcher(function, {**options, "no_cpython_wrapper": True})
+    from interknap.runtime.pipelines import InnerPipeline
+
+    only_for_kernels = {"no_cpython_wrapper": True, "pipeline_class": InnerPipeline}
+    return _dispatcher(function, options | only_for_kernels)
 
 
 def cached_dispatcher(
     function: Callable[..., Any], options: dict[str, Any], load: _Load, save: _Save
 ) -> Any:
-    dispatcher = _dispatcher(function, options)
+    from interknap.runtime.pipelines import KernelPipeline
+
+    dispatcher = _dispatcher(function, options | {"pipeline_class": KernelPipeline})
     dispatcher._cache = _Store(load, save)
     return dispatcher
 
@@ -39,7 +44,7 @@ def are_present() -> bool:
         from numba.core.compiler import CompileResult
         from numba.core.runtime import rtsys
 
-        dispatcher = _dispatcher(lambda: None, {})
+        dispatcher = inner_dispatcher(lambda: None, {})
         return all((dispatcher._cache, CompileResult._rebuild, rtsys.initialize))
     except Exception:
         return False
@@ -89,9 +94,8 @@ class _Store:
             from numba.core.runtime import rtsys
 
             if (content := self._load(signature)) is not None:
-                if (
-                    b"NRT_" in content
-                ):  # Numba's run-time library is slow to set up, and seldom used
+                # Numba's run-time library is slow to set up, and seldom used.
+                if b"NRT_" in content:
                     rtsys.initialize(context)
                 return CompileResult._rebuild(context, *pickle.loads(content))
         return None
