@@ -148,9 +148,12 @@ class Game:
         return np.add.reduceat(items[self._kinds.order], self._kinds.starts, dtype=np.int64)
 
     def _offer(self, kept: Ints, packer: Answer) -> None:
-        best = self.progress.best[1]
-        if (packer.ceiling, -packer.profit) < (best.ceiling, -best.profit):
-            response = Response(self.items(packer.taken), packer.profit, packer.ceiling)
+        (plan, best), ceiling = self.progress.best, packer.ceiling
+        # The best plan's ceiling also holds for a plan that keeps no more.
+        if best.profit < packer.profit <= best.ceiling and (kept <= self.kept(plan)).all():
+            ceiling = min(ceiling, best.ceiling)
+        if (ceiling, -packer.profit) < (best.ceiling, -best.profit):
+            response = Response(self.items(packer.taken), packer.profit, ceiling)
             self.progress.offer(~self.items(kept), response)
 
 

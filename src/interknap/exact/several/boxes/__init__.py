@@ -180,20 +180,22 @@ class Box:
     def _exact_vertices(self, groups: Iterable[Iterable[int]]) -> Refining:
         shared, problem = self._shared, self._shared.problem
         low, high, _ = self._box[0, CORNERS:].reshape(3, -1)
-        vertices: list[Case] = []
+        points = {}
         for group in groups:
             price = meeting_point(problem, (*self._loose_planes(), *group))
             yield 2 * _PYTHON_WORK
             if price is None or not any(price.numerators):
                 continue
             point = np.array(price.normalised(problem))
-            inside = ((low <= point * _SLACK) & (point <= high * _SLACK)).all()
-            # Other boxes may lead to the same vertex, so it does not inherit this one's bound.
-            if inside and shared.is_new(price):
-                vertices.append(
-                    Vertex(shared, point.nonzero()[0], point_box(point.tolist())[0], price, 0)
-                )
-        return vertices
+            if ((low <= point * _SLACK) & (point <= high * _SLACK)).all():
+                points[price] = point
+        # Other boxes may lead to the same vertex, and this one's bound need not hold for their
+        # plans. So the vertex does not inherit it, and is claimed only after the last yield.
+        return [
+            Vertex(shared, point.nonzero()[0], point_box(point.tolist())[0], price, 0)
+            for price, point in points.items()
+            if shared.is_new(price)
+        ]
 
     def _loose_planes(self) -> list[int]:
         return [
