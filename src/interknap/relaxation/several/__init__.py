@@ -20,7 +20,7 @@ def solve_relaxation(problem: Problem, progress: Progress) -> Relaxed:
     """A plan that attains OPT_F. If HiGHS found it, the bound is lower by HiGHS's margin."""
     best = Incumbent(problem, progress)
     prices = enumerate_prices(problem, progress, best)
-    if milp_may_help(problem) and any(work > _OPENING for work in prices):
+    if milp_may_help(problem) and any(work > _OPENING for work in prices) and best.value > 0:
         from interknap.relaxation.several.milp import margin, solve_milp
 
         if progress.threads > 1:

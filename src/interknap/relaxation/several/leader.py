@@ -89,9 +89,15 @@ def _settle_rounding(
     from interknap.knapsack.several.lister import Lister
 
     items = ((gains.upper > 0) & affordable_items(problem)).nonzero()[0]
-    costs = problem.cost_rows.take(items, axis=1)
+    # Identical items go in bundles of 1, 2, 4 and so on, or each choice of copies would be listed.
+    ranks = np.unique(gains.exact(items), return_inverse=True)[1]
+    kinds = group_identical(ranks, *problem.cost_rows.take(items, axis=1))
+    places = np.arange(len(items)) - np.repeat(kinds.starts, kinds.counts)
+    items, starts = items[kinds.order], (places & (places + 1) == 0).nonzero()[0]
+    sizes = np.diff(starts, append=len(items))
+    costs = problem.cost_rows.take(items[starts], axis=1) * sizes
     lister = Lister(
-        rounded_up(gains.upper[items]),
+        rounded_up(gains.upper[items[starts]] * sizes),
         -rounded_up(-costs),
         rounded_up(problem.budgets),
     )
@@ -101,7 +107,7 @@ def _settle_rounding(
         least = max(best.profit, floor) // gains.unit * (1 - 2 * ROUNDING)
         for point in lister.advance(least, SLICE // 50)[0]:
             plan = np.zeros(problem.size, np.bool_)
-            plan[items] = point
+            plan[items] = point.repeat(sizes)
             if (costs @ point <= problem.budgets).all() and gains.total(plan) > best.profit:
                 best = best._replace(packed=plan, profit=gains.total(plan))
     return best._replace(ceiling=max(best.profit, floor))
