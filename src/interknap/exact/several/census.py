@@ -49,6 +49,8 @@ def take_census(game: Game, census: Census, aim: int, pace: "Pace") -> Generator
     yield _SETUP_WORK + 30 * problem.weights.size
     refuter, spent = None, 0
     while not lister.finished:
+        if not lister.fits(game.progress.memory_limit // 2):
+            raise OutOfMemory
         aim = min(aim, game.cutoff)
         floor = census.base - aim - 4 * ROUNDING * (abs(census.base) + aim)
         plans, work = lister.advance(floor, SLICE // 2)

@@ -64,6 +64,10 @@ _BIT_BY_REMAINDER = np.zeros(67, np.int64)
 _BIT_BY_REMAINDER[_BITS % _PRIME] = np.arange(64)
 
 
+def new_tally(floor: int) -> Ints:
+    return np.array([0, floor, floor, FAR, 0, 0])
+
+
 @inner
 def _level_bits(table: int) -> int:
     """Finer levels let fewer false pairs through, but take longer to set up."""

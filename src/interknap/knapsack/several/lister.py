@@ -12,6 +12,8 @@ from interknap.runtime.arrays import Floats, Mask
 _BITS = 60
 _FAR = 2.0 ** (_BITS + 1)
 _SLICE_BYTES = 4_000_000
+# Room for the largest leaf and a small stack, whatever the limit.
+_LEAST_MEMORY = 32 << 20
 
 
 class Lister:
@@ -55,6 +57,10 @@ class Lister:
             return -math.inf
         bound = float(min(self._walk.ceiling, int(_FAR)))
         return math.nextafter(math.ldexp(bound, -self._shift), math.inf)
+
+    def fits(self, memory_limit: int) -> bool:
+        """Whether the next slice keeps to the limit. The stack grows as the search goes deeper."""
+        return self._walk.next_bytes <= max(memory_limit, _LEAST_MEMORY)
 
     def advance(self, floor: float, work: int) -> tuple[Mask, int]:
         """The points found in about `work` counted nanoseconds, and the work done.

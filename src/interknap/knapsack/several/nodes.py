@@ -47,9 +47,18 @@ ORDER, FREE = range(2)
 """The lines of `Nodes.wholes`."""
 
 
+def _stride(size: int, lines: int) -> int:
+    return (max(size, lines) + 7) // 8 * 8
+
+
+def node_bytes(height: int, size: int) -> int:
+    """The memory of one node of a program with so many rows and variables."""
+    return 8 * (height + 13) * _stride(size + 1, height + 2)
+
+
 def new_nodes(entries: Ints, depth: int) -> Nodes:
     size, lines = entries.shape
-    stride = (max(size, lines) + 7) // 8 * 8
+    stride = _stride(size, lines)
     # Rows of the tableau that start on a cache line are much quicker to update.
     cells = depth * (lines + 3) * stride
     floats = np.empty(cells + 7 * stride + 8)

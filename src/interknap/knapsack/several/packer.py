@@ -1,37 +1,60 @@
 """The 0-1 knapsack with several capacities.
 
-The fractional knapsack's prices say which items are in doubt. The search runs on ever larger
-cores of the most doubtful ones, until the core holds every item that a better packing could change.
+The fractional knapsack's prices say which items are in doubt. A proof rules out ever lower profits,
+each on the core of items that such a packing could change. It takes turns with a search for good
+packings among the most doubtful items. docs/knapsack.md has the arguments.
 """
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from interknap.inputs.options import DEFAULT_MEMORY_LIMIT
-from interknap.knapsack.several.nodes import FAR
-from interknap.knapsack.several.search import WHOLE, fill
-from interknap.knapsack.several.simplex import ROUNDING, Simplex, narrow, solve_fractional
+from interknap.knapsack.several.beam import Beam
+from interknap.knapsack.several.nodes import FAR, node_bytes
+from interknap.knapsack.several.root import HUGE, Core, Root
+from interknap.knapsack.several.search import fill
+from interknap.knapsack.several.simplex import Simplex, solve_fractional
 from interknap.knapsack.several.walk import Walk
 from interknap.runtime.arrays import Ints, Mask
 from interknap.runtime.clock import Clock
-from interknap.runtime.turns import SLICE, Crew, Steps, take_turns
+from interknap.runtime.turns import SLICE, Crew, Steps
 
+# Work is counted in about nanoseconds.
+# One leaf settles so many items in well under a millisecond. More rows leave more in doubt.
 _FIRST_CORE = 26
 _FIRST_CORE_WORK = 2_000_000
+# The first round rules out one part in so many of the gap. With _SMALL open items or fewer, it
+# takes all of it, which is quicker than the setup of several rounds.
+_FIRST_STEPS = 8
 _SMALL = 40
+# The proof reaches its first leaf after about _WIDE_WORK·items² of work. With more than _WIDE open
+# items, the search for packings gets that much first, as a better packing closes most of them.
 _WIDE = 300
 _WIDE_WORK = 100
-_CHEAP = 100_000
+# The logarithm of the factor by which a round's work should exceed the last one's. Less repeats
+# too much, and more overshoots the optimum. A round below _CHEAP is mostly its setup.
 _GROWTH = 1.3
+_CHEAP = 100_000
+# From so many tight rows on, beams find better packings than cores that are searched in full.
+_BEAM_ROWS = 12
+# Each beam is so many times as wide as the last, up to a size at which more gains next to nothing.
+_FIRST_WIDTH = 8
+_WIDENING = 3
+_BEAM_BYTES = 256 << 20
+# Even a proof that is nearly done leaves this share of its work to the search for packings.
+_LEAST_SHARE = 0.125
+# Less work than this is not worth waking a thread for.
 _ALONE = 500_000
+# What Python spends around a slice.
 _SLICE_SETUP = 20_000
-_NODE_BYTES = 32
-# With so many weights, even a first packing would overrun a clock that is nearly out.
-_HUGE = 1_000_000
+# A limit below this is ignored: the interpreter takes far more, and small knapsacks need no more.
+_LEAST_MEMORY = 2 << 20
+# With a huge number of weights, even a first packing would overrun a clock that has only this left.
 _HUGE_SETUP_SECONDS = 0.3
 
 
@@ -39,11 +62,17 @@ class _OutOfMemory(Exception):
     pass
 
 
-class _Core(NamedTuple):
-    kinds: Ints
-    lower: Ints
-    spans: Ints
-    whole: bool
+class _Seeker:
+    """A search for packings, and the work that it has had."""
+
+    def __init__(self, steps: Steps) -> None:
+        self._steps, self.spent, self.has_ended = steps, 0, False
+
+    def until(self, total: float) -> Steps:
+        while self.spent < total and not self.has_ended:
+            work = next(self._steps, 0)
+            self.spent, self.has_ended = self.spent + work, work == 0
+            yield work
 
 
 class Kinds(NamedTuple):
@@ -104,7 +133,7 @@ def solve_multi(
     total = int(profits.sum())
     if (weights.sum(axis=1) <= capacities).all():
         return np.ones(len(profits), np.bool_), total, total
-    if weights.size > _HUGE and clock.remaining() < _HUGE_SETUP_SECONDS:
+    if weights.size > HUGE and clock.remaining() < _HUGE_SETUP_SECONDS:
         return np.zeros(len(profits), np.bool_), 0, total
     kinds = group_identical(profits, *weights)
     firsts = kinds.firsts
@@ -126,24 +155,14 @@ class Packer:
     def __init__(
         self, profits: Ints, weights: Ints, capacities: Ints, counts: Ints, crew: Crew | None = None
     ) -> None:
-        weights = np.ascontiguousarray(weights)
-        counts = counts * (profits > 0)
-        if counts.max(initial=0) > 1:
-            fitting = np.where(weights > 0, capacities[:, None] // np.maximum(weights, 1), counts)
-            counts = np.minimum(counts, fitting.min(axis=0, initial=FAR))
-        else:
-            counts *= (weights <= capacities[:, None]).all(axis=0)
-        # Every profit is a multiple of one unit, and so is every load in a row.
-        self._unit = int(np.gcd.reduce(profits)) or 1
-        self._profits, self._weights, self._counts = profits // self._unit, weights, counts
-        self._capacities = capacities - capacities % np.maximum(np.gcd.reduce(weights, axis=1), 1)
+        root = self._root = Root(profits, weights, capacities, counts)
+        self._unit = root.unit
         self._crew = crew
         self._enough, self._memory_limit = FAR, 0
         self._steps: Iterator[int] | None = None
         self.floor = 0
-        self.ceiling = int(profits @ counts)
-        self._relax()
-        self.taken = round_fractional(self._lp, weights, capacities, counts)
+        self.ceiling = min(int(profits @ root.counts), int(root.bound) * root.unit)
+        self.taken = round_fractional(root.lp, root.weights, root.capacities, root.counts)
         self.profit = int(profits @ self.taken)
 
     def improve(self, enough: int | None, memory_limit: int) -> Iterator[int]:
@@ -152,12 +171,12 @@ class Packer:
         A later call goes on where this one was left.
         """
         self._enough = FAR if enough is None else min(enough, FAR)
-        self._memory_limit = memory_limit
+        # Half is for the proof, and half for the search for packings.
+        self._memory_limit = max(memory_limit, _LEAST_MEMORY) // 2
         while max(self.profit, self.floor) < self.ceiling and self.profit < self._enough:
             self._steps = self._steps or self._search()
-            try:
-                work = next(self._steps)
-            except _OutOfMemory:
+            work = next(self._steps, None)
+            if work is None:
                 self._steps = None
                 return
             if max(self.profit, self.floor) < self.ceiling:
@@ -168,91 +187,117 @@ class Packer:
         """The least profit that matters, in units."""
         return max(self.profit, self.floor) // self._unit + 1
 
-    def _search(self) -> Iterator[int]:
-        size = _FIRST_CORE + len(self._capacities) // 2
-        if len(self._core(self._target, size + 1).kinds) > size:
-            yield from self._walk(self._core(self._target, size), None, _FIRST_CORE_WORK)
-            self._limit_count()
-        yield from take_turns([self._lower_aims(), self._widen_cores(size)])
+    @property
+    def _gap(self) -> int:
+        """How many profits matter and are not yet ruled out."""
+        return self.ceiling // self._unit + 1 - self._target
+
+    def _search(self) -> Steps:
+        """Ends only if the proof is out of memory. Else `improve` leaves it at the ceiling."""
+        yield from self._follow_root(self._root.finish())
+        size = _FIRST_CORE + len(self._root.capacities) // 2
+        core, beams = self._root.core(self._target, size), self._widen_beams()
+        with suppress(_OutOfMemory):
+            if core.whole:
+                yield from self._walk(core, self._target, math.inf)
+            elif np.count_nonzero(self._root.lp.prices) >= _BEAM_ROWS:
+                yield from self._lower_aims(_Seeker(beams), _FIRST_CORE_WORK)
+            else:
+                yield from self._walk(core, None, _FIRST_CORE_WORK)
+                yield from self._lower_aims(_Seeker(self._widen_cores(size)), -_FIRST_CORE_WORK)
+        yield from beams
+
+    def _lower_aims(self, seeker: _Seeker, allowed: float) -> Steps:
+        """Rule out ever lower profits, each round with a few times the work of the last.
+
+        The seeker starts with the work that is `allowed`, and earns more with each slice.
+        """
+        root = self._root
+        yield from self._follow_root(root.limit_count())
+        parts = 1 if root.core(self._target, _SMALL).whole else _FIRST_STEPS
+        step, before = max(self._gap // parts, 1), 0
+        while True:
+            aim = self._target + max(self._gap - step, 0)
+            core = root.core(aim, FAR)
+            size = len(core.kinds)
+            if size > _WIDE and seeker.spent < _WIDE_WORK * size**2 and not seeker.has_ended:
+                yield from seeker.until(2 * seeker.spent + _FIRST_CORE_WORK)
+                step = min(step, self._gap // _FIRST_STEPS + 1)
+                continue
+            total = 0
+            for work in self._walk(core, aim, math.inf):
+                yield work
+                # The less of the gap is open, the less likely is a better packing.
+                open_part = self._gap / max(root.bound + 1 - self._target, 1)
+                allowed += work * min(max(4 * open_part**2, _LEAST_SHARE), 1)
+                total += work
+                yield from seeker.until(allowed)
+            growth = math.log(max(total / (before + _CHEAP), 1.0) + 0.5)
+            step, before = max(int(step * min(_GROWTH / growth, 1.5)), 1), total
+            if self._gap < 2 * step:
+                step = self._gap
 
     def _widen_cores(self, size: int) -> Steps:
         """Look for packings in ever larger cores, for ever longer."""
         work = _FIRST_CORE_WORK
-        yield work
+        with suppress(_OutOfMemory):
+            while True:
+                size, work = size + max(size // 8, 1), 2 * work
+                core = self._root.core(self._target, size)
+                if core.whole:
+                    return
+                yield from self._walk(core, None, work)
+
+    def _widen_beams(self) -> Steps:
+        """Look for packings with ever wider beams, in cores that grow with their logarithm."""
+        width = _FIRST_WIDTH
         while True:
-            size, work = size + max(size // 8, 1), 2 * work
-            core = self._core(self._target, size)
-            if core.whole:
+            height = len(self._root.capacities)
+            core = self._root.core(self._target, height + 12 + 3 * width.bit_length())
+            needed = (2 * width + 2) * node_bytes(height, len(core.kinds))
+            if needed > min(self._memory_limit, _BEAM_BYTES):
                 return
-            yield from self._walk(core, None, work)
-
-    def _lower_aims(self) -> Steps:
-        """Rule out ever lower profits, each round with a few times the work of the last."""
-        top = self.ceiling // self._unit + 1
-        step, before = max((top - self._target) // 8, 1), 0
-        if len(self._core(self._target, _SMALL + 1).kinds) <= _SMALL:
-            step = top
-        while True:
-            aim = max(self.ceiling // self._unit + 1 - step, self._target)
-            core = self._core(aim, FAR)
-            yield _WIDE_WORK * len(core.kinds) ** 2 if len(core.kinds) > _WIDE else 0
-            work = yield from self._walk(core, aim, math.inf)
-            growth = math.log(max(work / (before + _CHEAP), 1.0) + 0.5)
-            step, before = max(int(step * min(_GROWTH / growth, 1.5)), 1), work
-            if self.ceiling // self._unit + 1 - self._target < 2 * step:
-                step = top
-
-    def _limit_count(self) -> None:
-        """Add the most items that fit as one more capacity, if that lowers the bound.
-
-        Where profit is weight plus a constant, only then do the prices show what is in doubt.
-        """
-        ones = np.ones_like(self._profits)
-        most = int(solve_fractional(ones, self._weights, self._capacities, self._counts)[1])
-        if self._lp.point.sum() > most + WHOLE:
-            self._weights = np.vstack((self._weights, ones))
-            self._capacities = np.append(self._capacities, most)
-            self._relax()
-
-    def _relax(self) -> None:
-        self._lp, self._bound = solve_fractional(
-            self._profits, self._weights, self._capacities, self._counts
-        )
-        self._lower_ceiling(int(self._bound))
+            base = int(self._root.profits @ core.lower)
+            beam = Beam(*self._root.program(core), self._target - base, width)
+            for work in beam.run(self._crew):
+                if beam.best is not None:
+                    self._offer(core.copies(beam.best))
+                yield work
+                beam.floor = max(beam.floor, self._target - base)
+            width *= _WIDENING
+            del beam  # before the next takes its memory
 
     def _lower_ceiling(self, units: int) -> None:
         self.ceiling = min(self.ceiling, units * self._unit)
 
-    def _core(self, aim: int, most: int) -> _Core:
-        """The ranges that a profit of `aim` allows, with at most `most` kinds left open."""
-        size = len(self._profits)
-        lower, upper = np.zeros(size, np.int64), self._counts.copy()
-        spare = max(self._bound - aim, 0.0) + self._bound * ROUNDING
-        narrow(self._lp, size, spare, np.arange(size), lower, upper)
-        kinds = (lower < upper).nonzero()[0]
-        whole = len(kinds) <= most
-        if not whole:
-            point, reduced = self._lp.point, self._lp.reduced
-            at_an_end = (point[kinds] <= 0) | (point[kinds] >= self._counts[kinds])
-            kinds = kinds[np.lexsort((np.abs(reduced[kinds]), at_an_end))]
-            kinds, outside = kinds[:most], kinds[most:]
-            lower[outside] = np.where(point[outside] > 0.5, upper[outside], lower[outside])
-        return _Core(kinds, lower, (upper - lower)[kinds], whole)
+    def _follow_root(self, steps: Steps) -> Steps:
+        """Take up the bound and the rounded solution, if the steps have changed them."""
+        root, before = self._root, self._root.bound
+        yield from steps
+        if root.bound != before:
+            self._lower_ceiling(int(root.bound))
+            self._offer(round_fractional(root.lp, root.weights, root.capacities, root.counts))
+            yield _SLICE_SETUP
 
-    def _walk(self, core: _Core, aim: int | None, most_work: float) -> Generator[int, None, int]:
-        """Search a core, and return the work. With an `aim`, rule out that profit on the way."""
-        base = int(self._profits @ core.lower)
-        room = self._capacities - self._weights @ core.lower
-        weights = self._weights.take(core.kinds, axis=1)
-        if _NODE_BYTES * (weights.size + 13 * len(core.kinds)) > self._memory_limit > 0:
+    def _offer(self, taken: Ints) -> None:
+        profit = int(self._root.profits @ taken) * self._unit
+        if profit > self.profit:
+            self.taken, self.profit = taken, profit
+
+    def _walk(self, core: Core, aim: int | None, most_work: float) -> Steps:
+        """Search a core. With an `aim`, rule out that profit on the way."""
+        base, threads = int(self._root.profits @ core.lower), self._crew.size if self._crew else 1
+        if 3 * node_bytes(len(self._root.capacities), len(core.kinds)) > self._memory_limit:
             raise _OutOfMemory
-        walks = [Walk(self._profits[core.kinds], weights, room, core.spans)]
+        walks = [Walk(*self._root.program(core), self._memory_limit // (4 * threads))]
         total = 0
         while walks and total < most_work:
-            if self._crew is not None and total > _ALONE and len(walks) < self._crew.size:
-                walks += filter(None, [max(walks, key=lambda walk: walk.ceiling).split()])
-            if sum(walk.next_bytes for walk in walks) > self._memory_limit:
+            needed = sum(walk.next_bytes for walk in walks)
+            if needed > self._memory_limit:
                 raise _OutOfMemory
+            fits_another = needed + max(walk.next_bytes for walk in walks) <= self._memory_limit
+            if total > _ALONE and len(walks) < threads and fits_another:
+                walks += filter(None, [max(walks, key=lambda walk: walk.ceiling).split()])
             floor = self._target - base
             goal = floor if aim is None else max(aim - base, floor)
             enough = max(-(-min(self._enough, self.ceiling) // self._unit) - base, floor)
@@ -260,10 +305,8 @@ class Packer:
             tasks = [partial(walk.advance, goal, floor, step, enough=enough) for walk in walks]
             outcomes = self._crew.run(tasks) if self._crew else [tasks[0]()]
             for walk, (found, _) in zip(walks, outcomes, strict=True):
-                if found and (base + walk.floor - 1) * self._unit > self.profit:
-                    self.taken = core.lower.copy()
-                    self.taken[core.kinds] += walk.best
-                    self.profit = (base + walk.floor - 1) * self._unit
+                if found:
+                    self._offer(core.copies(walk.best))
             walks = [walk for walk in walks if not walk.finished]
             if aim is not None:
                 open_bounds = (base + walk.ceiling for walk in walks)
@@ -271,7 +314,6 @@ class Packer:
             work = _SLICE_SETUP + max(spent for _, spent in outcomes)
             total += work
             yield work
-        return total
 
 
 def round_fractional(lp: Simplex, weights: Ints, capacities: Ints, counts: Ints) -> Ints:

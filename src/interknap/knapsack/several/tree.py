@@ -44,12 +44,12 @@ from interknap.knapsack.several.nodes import (
     copy_node,
     restrict,
 )
+from interknap.knapsack.several.search import WHOLE
 from interknap.knapsack.several.simplex import ROUNDING
 from interknap.knapsack.several.tableau import certify, is_stale, optimize, read_prices, rebuild
 from interknap.runtime.arrays import Floats, Ints, Ints2D
 from interknap.runtime.kernels import inner, kernel
 
-_WHOLE = 1e-7
 # Tableau cells that one node may spend on pivots. Its children go on where it stopped.
 _NODE_CELLS = 100_000_000
 
@@ -138,45 +138,52 @@ def narrow_node(nodes: Nodes, marks: Ints, count: int, allowance: float) -> None
 
 
 @inner
-def _choose(nodes: Nodes, marks: Ints, table: Floats) -> tuple[int, float]:
+def is_fractional(level: float) -> bool:
+    return WHOLE < level % 1.0 < 1 - WHOLE
+
+
+@inner
+def _choose(nodes: Nodes, marks: Ints, table: Floats, proving: bool) -> tuple[int, float]:
     """The variable to branch on, and its value.
 
-    That is the count while it is open. Then it is the fractional variable that the others shift
+    A proof takes the count while it is open. A search for points never does: the count with the
+    best bound often has no point at all. Next is the fractional variable that the others shift
     least, since both of its branches are dear. Failing that, it is the dearest to move.
     """
     last, width, is_open = len(nodes.entries) - 1, marks[HEAD, WIDTH], nodes.reals[KEYS]
-    choice, value, dearest = -1, 0.0, -1.0
+    choice, value, dearest = last, 0.0, -1.0
     for column in range(width):
         variable, cost = marks[RESTING, column], abs(table[SLOPES, column])
         is_open[column] = 0.0
         if variable >= 0 and marks[LOWER, variable] < marks[UPPER, variable]:
-            if variable == last:
+            if variable < last:
+                is_open[column] = 1.0
+                if not cost <= dearest:
+                    choice, value, dearest = variable, table[RESTS, column], cost
+            elif proving:
                 return last, table[RESTS, column]
-            is_open[column] = 1.0
-            if not cost <= dearest:
-                choice, value, dearest = variable, table[RESTS, column], cost
     doubt = -1.0
     for row in range(len(table) - 4):
         variable, level = marks[BASIC, row], table[LEVELS, row]
         if variable >= 0 and marks[LOWER, variable] < marks[UPPER, variable]:
-            if variable == last:
+            if variable < last:
+                part, line, spread = level % 1.0, table[row], 1e-30
+                for column in range(width):
+                    spread += line[column] * line[column] * is_open[column]
+                weight = part * (1 - part) + 0.5 if proving else part
+                score = weight / spread if is_fractional(level) else -1.0
+                if choice == last or score > doubt:
+                    choice, value, doubt = variable, level, score
+            elif proving:
                 return last, level
-            part, line, spread = level % 1.0, table[row], 1e-30
-            for column in range(width):
-                spread += line[column] * line[column] * is_open[column]
-            score = (part * (1 - part) + 0.5) / spread if _WHOLE < part < 1 - _WHOLE else -1.0
-            if choice < 0 or score > doubt:
-                choice, value, doubt = variable, level, score
     return choice, value
 
 
 @inner
-def branch(nodes: Nodes, depth: int, twin: int) -> bool:
-    """Split a node, with the side that its program leans to at `twin`. False if all is fixed."""
+def branch(nodes: Nodes, depth: int, twin: int, proving: bool) -> None:
+    """Split a node, with the side that its program leans to at `twin`."""
     marks, table = nodes.marks[depth], nodes.tables[depth]
-    variable, value = _choose(nodes, marks, table)
-    if variable < 0:
-        return False
+    variable, value = _choose(nodes, marks, table, proving)
     lower, upper = marks[LOWER, variable], marks[UPPER, variable]
     split = math.floor(min(value, upper - 1.0)) if value > lower else lower
     split = min(max(split, lower), upper - 1)
@@ -184,7 +191,6 @@ def branch(nodes: Nodes, depth: int, twin: int) -> bool:
     above, below = (twin, depth) if value - split > 0.5 else (depth, twin)
     restrict(nodes.entries, nodes.marks[above], variable, split + 1, upper)
     restrict(nodes.entries, nodes.marks[below], variable, lower, split)
-    return True
 
 
 @kernel
@@ -215,5 +221,5 @@ def explore(nodes: Nodes, leaf: Leaf, most: int, tally: Ints, found: Points, bes
                 lanes = leaf.state[LANES]
                 tally[WORK] -= leaf.state[END] * (lanes + 18) // 2 + 4 * count * lanes
                 continue
-        branch(nodes, depth, depth + 1)
+        branch(nodes, depth, depth + 1, True)  # a node with all fixed is a leaf
         tally[DEPTH] += 2

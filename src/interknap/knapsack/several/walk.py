@@ -5,13 +5,24 @@ import copy
 import numpy as np
 
 from interknap.knapsack.several.halves import CEILING, OPEN, Leaf, new_leaf
-from interknap.knapsack.several.join import AIM, DEPTH, ENOUGH, FLOOR, FOUND, WORK, Points
-from interknap.knapsack.several.nodes import BASIC, BOUND, FAR, HEAD, new_nodes
+from interknap.knapsack.several.join import (
+    AIM,
+    DEPTH,
+    ENOUGH,
+    FLOOR,
+    FOUND,
+    WORK,
+    Points,
+    new_tally,
+)
+from interknap.knapsack.several.nodes import BASIC, BOUND, FAR, HEAD, new_nodes, node_bytes
 from interknap.knapsack.several.tree import explore, plant
 from interknap.runtime.arrays import Ints
 
+# A stack starts with as many nodes as most searches need, unless they are large.
 _FIRST_DEPTH = 24
-_NARROW_CELLS = 20_000
+_FIRST_STACK_BYTES = 1 << 18
+# A larger leaf would lose more to the processor's cache than it saves in branching.
 _LEAF_BYTES = 24 << 20
 _NO_POINTS = np.empty((0, 0), np.uint8)
 # Fresh memory costs a page fault for every few dozen changes, so leaves are used again.
@@ -34,16 +45,19 @@ class Walk:
         self, gains: Ints, rows: Ints, limits: Ints, counts: Ints, leaf_bytes: int = _LEAF_BYTES
     ) -> None:
         height, size = rows.shape
-        depth = _FIRST_DEPTH if size * (height + 13) < _NARROW_CELLS else 2
+        self._node_bytes = node_bytes(height, size)
+        depth = min(max(_FIRST_STACK_BYTES // self._node_bytes, 2), _FIRST_DEPTH)
         self._nodes = new_nodes(np.empty((size + 1, height + 2), np.int64), depth)
-        self._tally = np.array([0, -FAR, -FAR, FAR, 0, 0])
+        self._tally = new_tally(-FAR)
         self._leaf: Leaf | None = None
         self.best = np.zeros(size, np.int64)
         plant(self._nodes, gains, rows, limits, counts, self._tally)
         tight_rows = int(np.count_nonzero(self._nodes.marks[0, BASIC, : height + 1] >= 0))
-        affordable = min(leaf_bytes, _LEAF_BYTES) // (192 + 16 * height) + 1
+        change_bytes = 200 + 16 * height
+        affordable = min(leaf_bytes, _LEAF_BYTES) // change_bytes + 1
         needed = int(counts.sum()) // 2 + 1
         self._most_table = 1 << min(leaf_bits(tight_rows), affordable.bit_length() - 1, needed)
+        self._leaf_bytes = self._most_table * change_bytes
 
     @property
     def finished(self) -> bool:
@@ -56,15 +70,11 @@ class Walk:
         return bound if self._leaf is None else max(bound, int(self._leaf.state[CEILING]))
 
     @property
-    def floor(self) -> int:
-        """One more than the gain of `best`, if the last slice found a point for it."""
-        return int(self._tally[FLOOR])
-
-    @property
     def next_bytes(self) -> int:
-        """The memory that the stack takes at its peak, if the next slice must deepen it."""
-        full = self._tally[DEPTH] == len(self._nodes.marks)
-        return 3 * (self._nodes.marks.nbytes + self._nodes.tables.nbytes) if full else 0
+        """The memory that the next slice takes. A full stack moves to one twice as deep."""
+        depth = len(self._nodes.marks)
+        nodes = (3 * depth if self._tally[DEPTH] == depth else depth) + 1
+        return nodes * self._node_bytes + self._leaf_bytes
 
     def advance(
         self, aim: int, floor: int, work: int, found: Points = _NO_POINTS, enough: int = FAR

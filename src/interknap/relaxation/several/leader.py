@@ -102,7 +102,7 @@ def _settle_rounding(
         rounded_up(problem.budgets),
     )
     while not lister.finished:
-        if progress.clock.expired():
+        if progress.clock.expired() or not lister.fits(progress.memory_limit):
             return best
         least = max(best.profit, floor) // gains.unit * (1 - 2 * ROUNDING)
         for point in lister.advance(least, SLICE // 50)[0]:
