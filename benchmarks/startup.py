@@ -1,6 +1,6 @@
 """Time whole processes, with and without compiled kernels in the cache; print a Markdown table.
 
-    python benchmarks/startup.py [FOLDER] [--sample N]
+    python benchmarks/startup.py [FOLDER] [--sample N] [--keep-cache NEW_FOLDER]
 
 FOLDER is the `instances` folder of bkpsolver. Of its literature instances with up to 100 items, a
 random sample is solved, and each value is checked. The run uses caches of its own.
@@ -99,14 +99,18 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", nargs="?", type=Path)
     parser.add_argument("--sample", type=int, default=51, help="how many instances to solve")
+    parser.add_argument("--keep-cache", type=Path, help="compile into this new folder, and keep it")
     options = parser.parse_args()
+    if options.keep_cache and options.keep_cache.exists():
+        parser.error(f"--keep-cache: {options.keep_cache} exists, but compiling must start cold")
     cases = sample(options.folder, options.sample) if options.folder else []
     compileall.compile_dir(Path(interknap.__file__).parent, quiet=2)  # as installing does
 
     print("| whole process | seconds | processor seconds |\n| --- | --- | --- |")
     show("`--help`", [run_cold(["--help"]) for _ in range(REPEATS)])
     measure("no cache", run_cold, cases)
-    with tempfile.TemporaryDirectory() as cache:
+    with tempfile.TemporaryDirectory() as temporary:
+        cache = options.keep_cache or temporary
         show("`interknap compile`", [run(["compile"], cache)])
         show("`interknap compile`, with nothing to do", [run(["compile"], cache)])
         measure("warm cache", lambda arguments: run(arguments, cache), cases)
