@@ -119,6 +119,18 @@ def test_a_target_with_float_noise_means_the_round_number():
     assert cheapest(tenths, 0.1 + 0.7).cost == cheapest(tenths, "0.8").cost == 2
 
 
+@pytest.mark.filterwarnings("ignore:costs were rounded")
+def test_a_bound_for_coarse_costs_is_not_kept_for_finer_ones():
+    """Beside the last cost, the others all round to one unit."""
+    costs = [1.5, 1.0, 1.0, 0.5, 3.141592653589793e19]
+    instance = Instance(
+        profits=[6, 3, 8, 6, 1], weights=[1, 1, 4, 5, 1], costs=costs, budget=1, capacity=8
+    )
+    answer = cheapest(instance, 9)
+    assert (answer.status, answer.cost, answer.interdicted) == ("optimal", 2.5, (1, 2, 3))
+    assert answer.value == answer.result.lower_bound == 7
+
+
 def test_the_answer_is_shown_saved_and_pickled():
     answer = cheapest(SMALL.replace(names=["bridge", "road", "<ferry>"]), 0)
     saved = json.loads(json.dumps(answer.to_dict()))

@@ -90,6 +90,8 @@ class CostSearch:
         if np.array_equal(form.cost_rows, self._form.cost_rows):
             return False
         self._form, self.cost_bound = form, int(form.costs @ self._inquiry.required_copies)
+        # Finer costs let more plans in, so no bound from the coarse ones holds.
+        self.best = self.best._replace(bound=0, status=Status.APPROXIMATE)
         return True
 
     def _narrow(self, seconds: float) -> bool:
