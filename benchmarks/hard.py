@@ -1,9 +1,10 @@
 """Solve the hard instances with one capacity, and print how many are proved and the worst gaps.
 
     python benchmarks/hard.py [--time-limit 10] [--sets families small files]
+    python benchmarks/hard.py --time-limit 120 --instances new743.ki new993.ki new998.ki
 
 `families` has the correlated families, `small` has 25 items with numbers chosen to defeat the
-bounds, and `files` has the instances in tests/exact/hard.
+bounds, and `files` has the instances in tests/exact/hard. `--instances` solves other files instead.
 """
 
 import argparse
@@ -75,13 +76,13 @@ def families(seeds: range) -> Iterator[Case]:
         name = f"{kind} n={size} R={top} share={share} seed={seed}"
         yield kind, name, family_instance(kind, size, top, share, seed)
     name = "spanner n=200 R=10000 share=0.1 seed=77"
-    yield "spanner", name, family_instance("spanner", 200, 10**4, 0.1, 77)
+    yield "spanner, 200 items, seed 77", name, family_instance("spanner", 200, 10**4, 0.1, 77)
 
 
 def small(seeds: range) -> Iterator[Case]:
-    shares = (0.2, 0.5), (0.35, 0.35), (0.5, 0.25)
+    shares = (0.08, 0.5), (0.2, 0.5), (0.35, 0.35), (0.5, 0.25)
     for kind, top, (of_costs, of_weights), even_costs, seed in product(
-        SMALL_KINDS, (10**9, 10**15), shares, (False, True), seeds
+        SMALL_KINDS, (10**9, 10**17), shares, (False, True), seeds
     ):
         name = f"{kind} R={top} shares={of_costs},{of_weights} even_costs={even_costs} seed={seed}"
         rng = random.Random(name)
@@ -99,9 +100,12 @@ def small(seeds: range) -> Iterator[Case]:
         yield kind, name, instance
 
 
+def from_paths(paths: list[Path]) -> Iterator[Case]:
+    return ((path.stem, path.name, interknap.read(path)) for path in paths)
+
+
 def files(_: range) -> Iterator[Case]:
-    for path in sorted((Path(__file__).parent.parent / "tests/exact/hard").glob("*.json")):
-        yield path.stem, path.name, interknap.read(path)
+    return from_paths(sorted((Path(__file__).parent.parent / "tests/exact/hard").glob("*.json")))
 
 
 SETS = {"families": families, "small": small, "files": files}
@@ -119,7 +123,7 @@ def print_table(title: str, groups: dict[str, list[interknap.Result]]) -> None:
         seconds = [result.seconds for result in results if result.status == "optimal"]
         longest = f"{max(seconds):.3g}" if seconds else ""
         widest = max(map(gap, results))
-        print(f"| {group} | {len(results)} | {len(seconds)} | {longest} | {widest:.2%} |")
+        print(f"| {group} | {len(results)} | {len(seconds)} | {longest} | {widest:.3%} |")
     print(flush=True)
 
 
@@ -130,19 +134,27 @@ def main() -> None:
     add("--threads", type=int, default=2)
     add("--sets", nargs="+", choices=SETS, default=list(SETS))
     add("--seeds", type=int, default=1, help="instances of each combination")
+    add("--first-seed", type=int, default=0)
+    add("--instances", nargs="+", type=Path, help="files to solve instead of the sets")
     add("--each", action="store_true", help="print a line for each instance")
     arguments = parser.parse_args()
 
+    seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
+    sets = {title: SETS[title](seeds) for title in arguments.sets}
+    if arguments.instances:
+        sets = {"instance": from_paths(arguments.instances)}
+
     interknap.compile_kernels()
-    for title in arguments.sets:
+    for title, cases in sets.items():
         groups = defaultdict(list)
-        for group, name, instance in SETS[title](range(arguments.seeds)):
+        for group, name, instance in cases:
             result = interknap.solve(
                 instance, time_limit=arguments.time_limit, threads=arguments.threads
             )
             groups[group].append(result)
             if arguments.each:
-                print(f"{name}: {result.seconds:.3f} s, gap {gap(result):.3%}", flush=True)
+                figures = f"value {result.value}, gap {gap(result):.3%}, {result.seconds:.3f} s"
+                print(f"{name}: {figures}", flush=True)
         print_table(title, groups)
 
 
