@@ -5,23 +5,27 @@ The tests run a few hundred of each; `benchmarks/campaign.py` runs as many as it
 
 import math
 import random
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+import problems
 from problems import blank_progress, make_problem
 
 from interknap.exact import lattice, solve_exact, sparse, subset_sum, subsets, table
 from interknap.exact.items import Items, tightened
 from interknap.exact.lattice.game import close_splits
 from interknap.exact.lattice.points import basis_of
-from interknap.exact.referee import Referee
+from interknap.exact.referee import _FIRST_EFFORT, Referee
 from interknap.exact.schedule.one import is_proportional
 from interknap.exact.split import Parked, SplitSearch, screen
 from interknap.exact.table.cast import cast_items
 from interknap.exact.table.design import Limits, design_table
 from interknap.exact.table.ranges import find_ranges
 from interknap.exact.table.round import Round
+from interknap.inputs.integer_form import MAX_TOTAL
 from interknap.problem import Problem
+from interknap.problem.follower import quick_response
 from interknap.problem.progress import Progress, Response
 from interknap.runtime.turns import Crew
 
@@ -83,6 +87,23 @@ def lattice_problem(rng, most_items=13):
     return make_problem(profits, [weights], costs, int(budget), [int(capacity)])
 
 
+def widest_problem(profits, weights, costs, budget, capacities):
+    """As `make_problem`, with rows stretched to totals just below 2^62, and some ties broken."""
+    rng = random.Random(str((profits, weights, costs)))
+
+    def stretched(row, limit=0):
+        noise = rng.choice([0, 1, 1, 3])
+        factor = (MAX_TOTAL - 1 - noise * len(row)) // max(1, sum(row)) if rng.random() < 0.8 else 1
+        row = [entry * factor + rng.randint(0, noise) for entry in row]
+        return row, min(sum(row), limit * factor + rng.randint(0, 3 * noise))
+
+    wide_weights, capacity = stretched(weights[0], capacities[0])
+    wide_profits = wide_weights if profits == weights[0] else stretched(profits)[0]
+    return problems.make_problem(
+        wide_profits, [wide_weights], *stretched(costs, budget), [capacity]
+    )
+
+
 class Truth(NamedTuple):
     values: np.ndarray
     """The follower's best profit, by the set of items left."""
@@ -112,6 +133,15 @@ def brute_force(problem):
     )
 
 
+class HurriedReferee(Referee):
+    """Every knapsack is too hard for its first try, which gets no further than a greedy packing."""
+
+    def _respond(self, plan, effort, clock):
+        if effort == _FIRST_EFFORT:
+            return quick_response(self._problem, plan)
+        return super()._respond(plan, effort, clock)
+
+
 class Trial(NamedTuple):
     rng: random.Random
     problem: Problem
@@ -133,7 +163,8 @@ class Trial(NamedTuple):
             value = truth.unsplit_optimum
         threads = rng.choice([1, 1, 2, 3])
         progress = Progress(nothing, Response(nothing, -1, value), threads=threads, gap=gap)
-        referee = Referee(problem, progress, items.profit_step, truth.unsplit_optimum)
+        kind = HurriedReferee if seed % 7 < 2 else Referee
+        referee = kind(problem, progress, items.profit_step, truth.unsplit_optimum)
         return cls(rng, problem, truth, items, progress, referee)
 
     def every_split(self):
@@ -149,7 +180,7 @@ class Trial(NamedTuple):
         return SplitSearch(items, self.referee, parked, 10**5)
 
     def run(self, steps):
-        for _ in steps:
+        for _ in chain(steps, self.referee.retrials()):
             assert self.progress.lower_bound <= self.truth.optimum
 
     def check(self):
@@ -240,9 +271,9 @@ def taking_turns(seed):
     search, crew = trial.every_split(), Crew(1, progress.clock)
     terms = table.Terms(rng.choice([10**5, 10**7]), 8, 3, 2e7)
     rounds = table.steps(items, referee, search, crew, terms)
-    proofs = [rounds, search.steps(crew)]
+    proofs = [rounds, search.steps(crew), referee.retrials()]
     while not progress.settled:
-        next(rng.choices(proofs, [1, seed % 2 + 0.02])[0], None)
+        next(rng.choices(proofs, [1, seed % 2 + 0.02, 0.1])[0], None)
         assert progress.lower_bound <= truth.optimum <= progress.value
 
 
@@ -275,8 +306,9 @@ def _tightest_splits(trial):
 def sparse_table(seed):
     trial = Trial.start(seed, draw=(random_problem, lattice_problem)[seed % 2])
     open_splits = _tightest_splits(trial) if seed % 4 < 2 else trial.every_split().open_items
-    trial.run(sparse.steps(trial.items, trial.referee, open_splits, 10**8))
-    trial.check()
+    if trial.problem.size:
+        trial.run(sparse.steps(trial.items, trial.referee, open_splits, 10**8))
+        trial.check()
 
 
 def lattice_game(seed):
@@ -304,9 +336,10 @@ def lattice_in_turns(seed):
     rng, _, truth, items, progress, referee = trial
     search = trial.every_split()
     with Crew(progress.threads, progress.clock) as crew:
-        proofs = [lattice.steps(items, referee, search.open_items, crew, 10**7), search.steps(crew)]
+        game = lattice.steps(items, referee, search.open_items, crew, 10**7)
+        proofs = [game, search.steps(crew), referee.retrials()]
         while not progress.settled:
-            next(rng.choices(proofs, [1, 0.05])[0], None)
+            next(rng.choices(proofs, [1, 0.05, 0.1])[0], None)
             assert progress.lower_bound <= truth.optimum <= progress.value
 
 

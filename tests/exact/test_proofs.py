@@ -4,10 +4,12 @@ import random
 
 import exact_trials
 import naive
+import numpy as np
 import pytest
-from problems import as_lists
+from problems import as_lists, blank_progress, make_problem
 
-from interknap.exact import referee
+from interknap.exact import referee, sparse
+from interknap.exact.items import tightened
 from interknap.exact.schedule import one
 from interknap.exact.table.cast import cast_items
 from interknap.exact.table.ranges import find_ranges
@@ -70,14 +72,48 @@ def test_plans_whose_knapsack_is_cut_short_are_judged_again(monkeypatch):
     monkeypatch.setattr(one, "_SETS_MEMORY_FOR_FEW", 0)
     respond, efforts = referee.Referee._respond, []
 
-    def watched(self, plan, effort):
+    def watched(self, plan, effort, clock):
         efforts.append(effort)
-        return respond(self, plan, effort)
+        return respond(self, plan, effort, clock)
 
     monkeypatch.setattr(referee.Referee, "_respond", watched)
     for seed in range(300):
         exact_trials.whole_method(seed)
     assert sum(effort > 1 for effort in efforts) >= 50
+
+
+@pytest.mark.parametrize("trial", exact_trials.TRIALS)
+def test_rows_may_add_up_to_the_largest_total(trial, monkeypatch):
+    monkeypatch.setattr(exact_trials, "make_problem", exact_trials.widest_problem)
+    for seed in range(100):
+        trial(seed)
+
+
+def test_a_hard_knapsack_hides_no_better_plan_from_the_sparse_table():
+    """The search skips plans whose profile it has seen, though their values can be lower."""
+    for seed in range(150):
+        problem = exact_trials.lattice_problem(random.Random(seed))
+        truth, progress = exact_trials.brute_force(problem), blank_progress(problem)
+        if truth.optimum < truth.unsplit_optimum:
+            items = tightened(problem)
+            judge = exact_trials.HurriedReferee(
+                problem, progress, items.profit_step, truth.unsplit_optimum
+            )
+            list(sparse.steps(items, judge, lambda _, last=problem.size - 1: {last}, 10**8))
+            assert progress.lower_bound == progress.value == truth.optimum
+
+
+def test_plans_wait_for_a_retrial_only_while_there_is_memory():
+    problem = make_problem([5, 4, 3, 3], [[4, 4, 3, 3]], [1] * 4, 1, [6])
+    nothing = np.zeros(4, np.bool_)
+    for memory_limit, value in (10**6, 7), (0, 6):
+        progress = blank_progress(problem, memory_limit=memory_limit)
+        judge = exact_trials.HurriedReferee(problem, progress, 1, 0)
+        judge.judge(nothing)
+        assert progress.value == value
+        judge.prove(99)
+        list(judge.retrials())
+        assert progress.value == 6
 
 
 def test_ranges_start_at_the_true_limits_or_rule_the_split_out():

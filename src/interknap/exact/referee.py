@@ -8,14 +8,17 @@ import numpy as np
 
 from interknap.problem import Problem
 from interknap.problem.follower import respond
-from interknap.problem.progress import Progress, Response
+from interknap.problem.progress import Progress, ReportingClock, Response
 from interknap.runtime.arrays import Mask
+from interknap.runtime.clock import Clock
 from interknap.runtime.turns import SLICE, Steps
 
 _NANOSECONDS_PER_JUDGEMENT = 200_000
 # A hard knapsack must not keep the proofs from going on. Effort counts its states.
 _FIRST_EFFORT, _EFFORT_GROWTH, _LAST_EFFORT = 2**21, 4, 2**41
 _NANOSECONDS_PER_EFFORT = 5
+# The plans that wait for more effort may fill this share of the memory.
+_WAITING_MEMORY, _BYTES_PER_PLAN = 1 / 32, 200
 
 
 class _Undecided(NamedTuple):
@@ -23,7 +26,7 @@ class _Undecided(NamedTuple):
 
     profit: int
     effort: int
-    plan: bytes
+    plan_bits: bytes
 
 
 class Referee:
@@ -43,6 +46,9 @@ class Referee:
         self._least_judged = progress.value
         self._undecided: list[_Undecided] = []
         """A heap. These hold the bound down in the same way, until they are tried again."""
+        self._most_undecided = (
+            _WAITING_MEMORY * progress.memory_limit / (_BYTES_PER_PLAN + problem.size / 8)
+        )
 
     @property
     def cutoff(self) -> int:
@@ -55,12 +61,20 @@ class Referee:
 
     def judge(self, plan: Mask) -> int:
         """Offer the plan, or leave it to `retrials` if that is hard; return the nanoseconds."""
-        response = self._respond(plan, _FIRST_EFFORT)
+        effort = _FIRST_EFFORT if len(self._undecided) < self._most_undecided else _LAST_EFFORT
+        response = self._respond(plan, effort, self.progress.clock)
         with self._lock:
-            is_decided = self._record(plan, response, _FIRST_EFFORT)
-        if is_decided:
-            return _NANOSECONDS_PER_JUDGEMENT
-        return _NANOSECONDS_PER_EFFORT * _FIRST_EFFORT
+            is_decided = self._record(plan, response, effort)
+        return _nanoseconds(is_decided)
+
+    def propose(self, plan: Mask, ceiling: int) -> int:
+        """Offer a plan that is known to be worth `ceiling` or less; return the nanoseconds.
+
+        Unlike a judged plan, it is not dealt with: later bounds must hold for it too.
+        """
+        response = self._respond(plan, _FIRST_EFFORT, self.progress.clock)
+        self.progress.offer(plan, response._replace(ceiling=min(response.ceiling, ceiling)))
+        return _nanoseconds(response.profit == response.ceiling)
 
     def accept(self, plan: Mask, packed: Mask, value: int) -> None:
         """Take a plan whose best response a proof has found by itself."""
@@ -75,9 +89,11 @@ class Referee:
         """
         while True:
             if self._undecided and self._undecided[0].profit <= self.cutoff:
-                profit, effort, plan_bytes = heapq.heappop(self._undecided)
-                plan, effort = np.frombuffer(plan_bytes, np.bool_).copy(), _EFFORT_GROWTH * effort
-                self._record(plan, self._respond(plan, effort), effort, profit)
+                profit, effort, bits = heapq.heappop(self._undecided)
+                plan = np.unpackbits(np.frombuffer(bits, np.uint8), count=self._problem.size) > 0
+                effort *= _EFFORT_GROWTH
+                response = self._respond(plan, effort, ReportingClock(self.progress))
+                self._record(plan, response, effort, profit)
                 self._publish()
                 yield _NANOSECONDS_PER_EFFORT * effort
             elif self.splits_are_settled:
@@ -85,26 +101,25 @@ class Referee:
             else:
                 yield SLICE
 
-    def _respond(self, plan: Mask, effort: int) -> Response:
+    def _respond(self, plan: Mask, effort: int, clock: Clock) -> Response:
         progress = self.progress
-        response = respond(
+        return respond(
             self._problem,
             plan,
-            progress.clock,
+            clock,
             effort=effort,
             enough=progress.value,
             memory_limit=progress.memory_limit // (4 * progress.threads),
         )
-        progress.offer(plan, response)
-        return response
 
     def _record(self, plan: Mask, response: Response, effort: int, known_profit: int = 0) -> bool:
-        """Note what the plan surely leaves; return whether there is no need to try it again."""
+        """Offer the plan, and note what it surely leaves; return whether it needs no retrial."""
+        self.progress.offer(plan, response)
         profit = max(response.profit, known_profit)
         if profit >= min(response.ceiling, self.progress.value) or effort >= _LAST_EFFORT:
             self._least_judged = min(self._least_judged, profit)
             return True
-        heapq.heappush(self._undecided, _Undecided(profit, effort, plan.tobytes()))
+        heapq.heappush(self._undecided, _Undecided(profit, effort, np.packbits(plan).tobytes()))
         return False
 
     def prove(self, split_bound: int, unsplit_bound: int = 0) -> None:
@@ -121,3 +136,7 @@ class Referee:
             if self._undecided:
                 bound = min(bound, self._undecided[0].profit)
         self.progress.raise_bound(-(-bound // self._step) * self._step)
+
+
+def _nanoseconds(is_decided: bool) -> int:
+    return _NANOSECONDS_PER_JUDGEMENT if is_decided else _NANOSECONDS_PER_EFFORT * _FIRST_EFFORT

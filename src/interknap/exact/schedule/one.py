@@ -179,5 +179,6 @@ def _unsplit_steps(problem: Problem, referee: Referee) -> Steps:
             referee.judge(plan)
         referee.prove(0, bound)
         if bound >= progress.target:
-            return
+            break
         yield 5 * effort
+    yield from referee.retrials()  # The others' may have ended before this plan was judged.

@@ -26,9 +26,9 @@ class _Node(NamedTuple):
 
 
 def search_plans(game: Game, referee: Referee, memory: int) -> Steps:
-    """Judge each plan that may be worth the game's aim or less, until the cutoff is below that."""
+    """Search until the cutoff is below the game's aim, or no plan of the game is within the aim."""
     kinds, kept = game.kinds, [0] * len(game.kinds)
-    # By level and profile, the largest budget with which it has been searched.
+    # By level and profile, the largest budget with which it has been searched in vain.
     searched: dict[tuple[int, bytes], int] = {}
     path = [(yield from _node(game, 0, game.layers[0], game.items.budget))]
     while path and referee.cutoff >= game.goal.aim:
@@ -39,8 +39,10 @@ def search_plans(game: Game, referee: Referee, memory: int) -> Steps:
             continue
         kept[level] = copies
         if level + 1 == len(kinds):
-            yield referee.judge(_plan(game, kept))
-            continue
+            # No packing has won, so the plan is within the aim, however hard its knapsack. The
+            # search must end here: plans with one profile can differ in their values below the aim.
+            yield referee.propose(_plan(game, kept), game.goal.aim)
+            return
         budget = node.budget - kinds[level].removal_costs[copies]
         profile = _profile_after(game, level, node.profile, copies)
         yield (6 + copies.bit_length()) * (CALL + MERGE * len(profile))
