@@ -267,3 +267,9 @@ PISINGER = "knapPI_1_2_1000_1\nn 2\nc 995\nz 94\ntime 0.00\n1,94,485,1\n2,506,32
 def test_near_relatives_are_called_what_they_are(saved, content, kind):
     with pytest.raises(InputError, match=f"this is a (file of )?{kind}"):
         read(saved("a.txt", content), **LIMITS)
+
+
+@pytest.mark.parametrize("content", [JSON, '[{"profit": 1, "cost": 1, "weight": 1}]'])
+def test_json_below_a_comment_is_not_taken_for_a_table(saved, content):
+    with pytest.raises(InputError, match="line 1, column 1: not valid JSON"):
+        read(saved("a.txt", f"// checked in May\n{content}"), **LIMITS)

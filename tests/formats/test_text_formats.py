@@ -156,7 +156,7 @@ def test_limits_can_be_replaced(saved):
         ("a.json", '{"budget": ' + "1" * 5000 + "}", "limit of 100 digits"),
         ("a.json", '{"profits": ' + "[" * 10**5, "nested deeper than the limit of 32"),
         ("a.json", '{"profits": [1], "costs": [1]}', "'weights' is missing"),
-        ("a.txt", json.dumps(LEADER_FIELDS | {"size": 4}), "size is 4"),
+        ("a.txt", json.dumps(LEADER_FIELDS | {"size": 4}), "size: expected 3.* not 4"),
         ("a.txt", json.dumps(LEADER_FIELDS | {"leader costs": [1] * 3}), "not knapsack interd"),
         ("a.txt", TEXTS["trs.txt"][:-4], "line 6: expected 3 weights"),
         ("a.txt", "Dear reader", "not recognised"),

@@ -112,8 +112,8 @@ def load(
 
     given = read_arguments(reading)
     settings = Settings(**{key: given.pop(key) for key in Settings._fields if key in given})
-    positional = [given.pop(key, None) for key in ("format", "budget", "capacity")]
-    loaded = read_fully(file, settings, *positional, default_budget, **given)
+    format, budget, capacity = (given.pop(key, None) for key in ("format", "budget", "capacity"))
+    loaded = read_fully(file, settings, format, budget, capacity, default_budget, **given)
     for note in loaded.notes:
         console.say(note)
     return loaded

@@ -11,6 +11,7 @@ READABLE = ("ki", "json", "csv", "tsv", *WORKBOOKS, "mps", "lp", "trs")
 WRITABLE = ("ki", "json", "csv", "tsv", "xlsx", "mps", "lp")
 _HEAD = 2**16
 _STARTS_LIKE_AUX = re.compile(r"(?:[NM]|L[CRO]|OS|I[CB])\s+\S+\s|@[A-Z]{2,}\s")
+_JSON_BELOW_COMMENTS = re.compile(r'(?://.*+\s*+)++(?:\[\s*)?\{\s*"')
 _LP_SENSE = re.compile(r"(?i)(?:min|max)(?:imi[sz]e|imum)?(?:\s|$)")
 
 
@@ -20,7 +21,7 @@ def text_format(text: str, suffix: str) -> str:
     head = text[start.end() - 1 :][:_HEAD] if start else ""
     first_line = head.partition("\n")[0].strip()
     is_table = suffix in (".csv", ".tsv")
-    if re.match(r'\{\s*["}]' if is_table else r"[{\[]", head):
+    if re.match(r'\{\s*["}]' if is_table else r"[{\[]", head) or _JSON_BELOW_COMMENTS.match(head):
         return "json"
     if re.search(r"(?im)^ ?ROWS[ \t]*\n\s*+(?:\*.*\n\s*+)*+[NLGE]\s", head):
         return "mps"

@@ -174,7 +174,7 @@ def _from_leader_keys(content: dict[str, Any]) -> Fields:
     size = content.pop("size", None)
     fields = _fields(content, _LEADER_KEYS)
     if size is not None and isinstance(fields.profits, list) and size != len(fields.profits):
-        raise InputError(f"size is {brief(size)}, but profits has length {len(fields.profits)}")
+        raise InputError(f"size: expected {len(fields.profits)}, as in profits, not {brief(size)}")
     return fields
 
 
