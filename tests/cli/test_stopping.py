@@ -6,6 +6,8 @@ import json
 import os
 import signal
 import sys
+from importlib import import_module
+from itertools import count
 
 import pytest
 from commands import call, finish, start, wait_until
@@ -42,6 +44,16 @@ def test_a_repeated_signal_saves_prints_and_reports(small, monkeypatch, name, ex
     assert signal.signal(number, usual) is signal.SIG_DFL
     assert (status, json.loads(out)) == (expected, json.loads(saved.read_text()))
     assert sorted(os.listdir(small.parent)) == ["a.html", "a.json", "small.json"]
+
+
+def test_a_stopped_evaluation_is_saved(small, monkeypatch):
+    def stop(*_):
+        signal.raise_signal(signal.SIGTERM)
+
+    monkeypatch.setitem(interknap.evaluate.__globals__, "respond", stop)
+    saved = small.with_name("a.json")
+    assert call("evaluate", small, "--interdict", "bridge", "-o", saved).status == 143
+    assert json.loads(saved.read_text())["value"] == 5
 
 
 def test_an_ignored_hangup_stays_ignored(small, monkeypatch):
@@ -92,9 +104,29 @@ def test_a_full_disk_under_one_output_spares_the_others(small, monkeypatch, comm
     assert f"Error: {lost}: cannot be written: No space left" in err
 
 
-def test_a_report_without_memory_spares_the_result(small, monkeypatch):
+@pytest.mark.parametrize(
+    "line", ["sweep", "cheapest --target 2", "importance", "fortify --count 1"]
+)
+def test_running_out_of_memory_between_solves_keeps_the_answer(small, monkeypatch, line):
+    command, *flags = line.split()
+    home = import_module(f"interknap.questions.{'curve' if command == 'sweep' else 'inquiry'}")
+    search, calls = home.search, count()
+
+    def search_twice(*arguments, **options):
+        if next(calls) > 1:
+            raise MemoryError
+        return search(*arguments, **options)
+
+    monkeypatch.setattr(home, "search", search_twice)
+    status, out, _ = call(command, small, *flags, "--json")
+    answer = json.loads(out)
+    assert (status, (answer[1] if command == "sweep" else answer)["status"]) == (0, "memory_limit")
+
+
+@pytest.mark.parametrize("error", [MemoryError(), ImportError("a.so: failed to map segment")])
+def test_a_report_without_memory_spares_the_result(small, monkeypatch, error):
     def exhaust(*_, **__):
-        raise MemoryError
+        raise error
 
     monkeypatch.setattr("interknap.report.page.context_curve", exhaust)
     monkeypatch.setattr("interknap.report.page.write_report", exhaust)

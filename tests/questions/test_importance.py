@@ -104,6 +104,19 @@ def test_items_that_a_stop_leaves_open_get_the_best_plan_without_them(ctrl_c_at)
         assert evaluate(instance, spared).value <= spared.value <= most
 
 
+def test_open_variants_need_no_linear_program_after_a_stop():
+    instance = generate("uncorrelated", 12, seed=1, capacities=3)
+    results = [entry.if_protected for entry in importance(instance, time_limit=0)]
+    unproved = [result for result in results if result.status != "optimal"]
+    assert unproved
+    for result in unproved:
+        fixed = instance.replace(
+            required=result.interdicted, budget=instance.costs[list(result.interdicted)].sum()
+        )
+        assert not result.relaxed_value_is_exact
+        assert result.relaxed_value >= solve(fixed).relaxed_value
+
+
 def test_at_size_it_equals_separate_solves():
     instance, calls = generate("uncorrelated", 60, seed=1), []
     answer = importance(instance, on_result=lambda *counts: calls.append(counts))

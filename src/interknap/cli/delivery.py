@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -76,8 +76,10 @@ class Delivery:
             return
         curve = ()
         if options is not None and not was_stopped():
-            with suppress(KeyboardInterrupt, MemoryError):
+            try:
                 curve = _curve(instance, answer, options)
+            except (KeyboardInterrupt, Exception) as error:
+                _expected(error)
         with self._attempt(self.report):
             from interknap.report.page import write_report
 
@@ -88,11 +90,22 @@ class Delivery:
     def _attempt(self, place: str) -> Iterator[None]:
         try:
             yield
-        except (InputError, OSError, MemoryError) as error:
-            cause = console.describe(error)
+        except Exception as error:
+            cause = console.describe(_expected(error))
             place = "" if place in cause else f"{place}: cannot be written: "
             console.say(f"Error: {place}{cause}")
             self.status = NOT_WRITTEN
+
+
+def _expected(error: BaseException) -> BaseException:
+    """An error that is no fault of ours, with any lack of memory as such. Others are raised."""
+    from interknap.problem.stops import is_out_of_memory
+
+    if is_out_of_memory(error):
+        return MemoryError()
+    if isinstance(error, InputError | OSError | KeyboardInterrupt):
+        return error
+    raise error
 
 
 def _curve(instance: Instance, answer: Any, options: dict[str, Any]) -> Any:

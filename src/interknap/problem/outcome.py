@@ -43,11 +43,14 @@ class Outcome(NamedTuple):
         return self.copies[1]
 
 
-def result_of(instance: Instance, outcome: Outcome) -> Result:
-    """The outcome in the user's terms. Ctrl-C meanwhile raises `Interrupted` with the result."""
+def result_of(instance: Instance, outcome: Outcome, *, hurry: bool = False) -> Result:
+    """The outcome in the user's terms. Ctrl-C meanwhile raises `Interrupted` with the result.
+
+    In a `hurry`, no linear program is solved for the relaxed value.
+    """
     unit = instance.integers.profit_unit
     clock = finishing_clock(outcome.clock, outcome.status)
-    relaxed, relaxed_is_exact, stop = _relaxed(outcome, clock)
+    relaxed, relaxed_is_exact, stop = _relaxed(outcome, clock, hurry)
     try:
         fields = evaluation_fields(instance, outcome.copies, outcome.profit, outcome.ceiling)
     except BaseException as error:
@@ -115,11 +118,13 @@ def result_budget(instance: Instance) -> int | float | tuple[int | float, ...]:
     return tuple(map(plain_number, budget)) if isinstance(budget, tuple) else plain_number(budget)
 
 
-def _relaxed(outcome: Outcome, clock: Clock) -> tuple[Fraction, bool, Status | None]:
+def _relaxed(outcome: Outcome, clock: Clock, hurry: bool) -> tuple[Fraction, bool, Status | None]:
     """F(x) or a bound on it, whether it is exact, and what stopped it."""
     if outcome.presolved_plan is None:  # the ceiling is then all the profit left
         return Fraction(outcome.ceiling), False, None
     problem, plan = outcome.presolved_plan
+    if hurry and problem.dimensions > 1:
+        return relaxed_ceiling(problem, plan, outcome.ceiling, hurry=True), False, None
     try:
         return relaxed_profit(problem, plan, clock), True, None
     except BaseException as error:

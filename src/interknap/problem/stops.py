@@ -20,13 +20,17 @@ def status_after(error: BaseException) -> Status:
         return Status.INTERRUPTED
     if isinstance(cause, OutOfTime):
         return Status.TIME_LIMIT
-    if (
-        isinstance(cause, OutOfMemory | MemoryError)
-        or (isinstance(cause, OSError) and cause.errno == errno.ENOMEM)
-        or (isinstance(cause, RuntimeError | ImportError) and _mentions_memory(str(cause)))
-    ):
+    if is_out_of_memory(cause):
         return Status.MEMORY_LIMIT
     raise error
+
+
+def is_out_of_memory(error: BaseException | None) -> bool:
+    return (
+        isinstance(error, OutOfMemory | MemoryError)
+        or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
+        or (isinstance(error, RuntimeError | ImportError) and _mentions_memory(str(error)))
+    )
 
 
 def status_despite(error: BaseException, status: Status) -> Status:

@@ -11,6 +11,7 @@ from interknap.inputs.checks import plain_number
 from interknap.inputs.options import Options
 from interknap.instance import Instance
 from interknap.problem.outcome import result_of
+from interknap.problem.stops import is_out_of_memory
 from interknap.questions.budgets import Budgets
 from interknap.questions.monotone import Point, monotone
 from interknap.questions.side_by_side import side_by_side
@@ -63,6 +64,19 @@ class Curve:
         return dict(zip(order, monotone([self.points[at] for at in order], unit), strict=True))
 
     def solve_all(self) -> None:
+        """Budgets for which the time or the memory is out get their neighbour's plan."""
+        stop = Status.TIME_LIMIT
+        try:
+            self._solve_within_limits()
+        except Exception as error:
+            if 0 not in self.points or not is_out_of_memory(error):
+                raise
+            stop = Status.MEMORY_LIMIT
+        for at in range(len(self._budgets)):
+            if at not in self.points:
+                self._keep(at, self._inherited(at, self.points[at - 1], 0, stop))
+
+    def _solve_within_limits(self) -> None:
         order = list(_halving_order(len(self._budgets)))
         probes, rest = order[:_PROBES], order[_PROBES:]
         self._solve_in_turn(probes)
@@ -70,9 +84,6 @@ class Curve:
         side_by_side(rest, self._solve, self._keep_if_finished, self._options, self._clock, slowest)
         self._solve_in_turn([step for step in rest if step.at not in self.points])
         self._use_spare_time(order)
-        for at in range(len(self._budgets)):
-            if at not in self.points:
-                self._keep(at, self._inherited(at, self.points[at - 1], 0, Status.TIME_LIMIT))
 
     def _solve_in_turn(self, steps: list[_Step]) -> None:
         for step in steps:

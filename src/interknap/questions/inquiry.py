@@ -13,9 +13,10 @@ from interknap.inputs.plans import Plan, interdicted_copies
 from interknap.instance import Instance, checked_instance
 from interknap.problem.outcome import Outcome, result_of
 from interknap.problem.postsolve import in_units
+from interknap.problem.stops import status_after
 from interknap.result import Result, Status, Update
 from interknap.runtime.arrays import Ints, Mask
-from interknap.runtime.clock import Clock, OutOfTime
+from interknap.runtime.clock import Clock
 from interknap.solve import search
 
 # No hard solve may hold up the others, so each gets a slice of time. The slices grow from round
@@ -154,10 +155,8 @@ class Inquiry:
         try:
             if self.stop is not Status.INTERRUPTED:
                 work()
-        except OutOfTime:
-            self.stop = Status.TIME_LIMIT
-        except KeyboardInterrupt:
-            self.stop = Status.INTERRUPTED
+        except BaseException as error:
+            self.stop = status_after(error)
 
     def report(self, upper: float, lower: float) -> None:
         """Tell the caller of news, and at intervals that the question goes on."""

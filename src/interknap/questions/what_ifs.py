@@ -122,4 +122,6 @@ class WhatIfs:
             seconds=stored.seconds,
             presolved_plan=(problem, np.zeros(problem.size, np.bool_)),
         )
-        return result_of(self.instance, outcome)
+        # A stop may leave all variants open, and saving them must not take longer than a solve.
+        is_open = bound < stored.ceiling and self.stop is not Status.APPROXIMATE
+        return result_of(self.instance, outcome, hurry=is_open)
