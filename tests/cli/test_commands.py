@@ -129,3 +129,23 @@ def test_ctrl_c_during_the_save_lets_it_finish(small, monkeypatch):
     status, out, _ = call("solve", small, "--json", "--output", small.with_name("plan.csv"))
     signal.signal(signal.SIGINT, usual)
     assert (status, json.loads(out)["value"], saved) == (130, 5, [True])
+
+
+@pytest.mark.parametrize(
+    ("ready", "folder", "status", "words"),
+    [
+        (1, "cache", 0, "Compiled 2 of 3 kernels"),
+        (3, "cache", 0, "All 3 kernels were already compiled, in cache"),
+        (0, None, 2, "INTERKNAP_CACHE_DIR"),
+    ],
+)
+def test_compile_says_what_it_did(monkeypatch, ready, folder, status, words):
+    def compile_all(cores, on_progress):
+        assert cores == 1
+        for done in range(ready, 4):
+            on_progress(done, 3)
+        return folder
+
+    monkeypatch.setitem(interknap.compile_kernels.__globals__, "compile_all", compile_all)
+    outcome = call("compile", "--threads", 1)
+    assert outcome.status == status and words in outcome.out + outcome.err

@@ -1,14 +1,13 @@
 """Small files as people save them. `expected.csv` has their flags and optima."""
 
 import csv
+import json
 import re
 import shlex
-import warnings
 from pathlib import Path
 
 import pytest
-
-from interknap import InputError, read, solve
+from commands import call
 
 FOLDER = Path(__file__).with_name("ordinary")
 ROWS = list(csv.DictReader((FOLDER / "expected.csv").read_text("utf-8").splitlines()))
@@ -22,26 +21,15 @@ WARNED = {
 }
 
 
-def arguments(flags):
-    words, found = shlex.split(flags), {}
-    for flag, value in zip(words[::2], words[1::2], strict=True):
-        if flag == "--column":
-            role, header = value.split("=")
-            found.setdefault("columns", {}).setdefault(role, []).append(header)
-        else:
-            found.setdefault(flag[2:], []).append(value)
-    return found
-
-
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["file"])
-def test_the_optimum_is_right(row):
+def test_the_command_finds_the_optimum(row):
     name = row["file"]
+    status, out, err = call("solve", FOLDER / name, *shlex.split(row["flags"]), "--json")
     if name in REFUSED:
-        with pytest.raises(InputError, match=REFUSED[name]):
-            read(FOLDER / name, **arguments(row["flags"]))
+        assert status == 2 and REFUSED[name] in err
         return
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        instance = read(FOLDER / name, **arguments(row["flags"]))
-    assert len(caught) == (name in WARNED)
-    assert all(re.search(WARNED[name], str(each.message)) for each in caught)
-    assert solve(instance, threads=1).value == int(row["optimum"])
+    warnings = re.findall("Warning: .*", err)
+    assert len(warnings) == (name in WARNED)
+    assert all(re.search(WARNED[name], each) for each in warnings)
+    result = json.loads(out)
+    assert (result["status"], result["value"]) == ("optimal", int(row["optimum"]))
