@@ -72,8 +72,13 @@ SETTINGS = {
     "games in boxes": (
         "boxes",
         _COARSE
-        | {f"{_BOXES}_FEW_CANDIDATES": 4, f"{_BOXES}_LEAST_CHARGES": 0, f"{_BOXES}_ERROR_SHARE": 9},
+        | {
+            f"{_BOXES}shared._FEW_CANDIDATES": 4,
+            f"{_BOXES}shared._LEAST_CHARGES": 0.0,
+            f"{_BOXES}shared._ERROR_SHARE": 9.0,
+        },
     ),
+    "compiled games at vertices": ("boxes", _COARSE | {f"{_BOXES}shared._FEW_ITEMS": 0}),
     "low aims": (
         "boxes",
         _TABLES | _COARSE | {"interknap.exact.several.census._FIRST_LEVEL": -2.0},

@@ -13,14 +13,26 @@ from several_cases import SHAPES, random_problem
 from several_trials import all_values, subset_sums
 
 from interknap.exact.several.boxes.core_game import View, play_core
-from interknap.exact.several.boxes.corners import find_vertices, new_found
+from interknap.exact.several.boxes.corners import unshear
 from interknap.exact.several.boxes.listing import UNPACKED_SHARE, Terms, census_at
+from interknap.exact.several.boxes.refining import (
+    BOX,
+    DOUBTFUL,
+    FLOOR,
+    LEVEL,
+    LIST_VERTICES,
+    PLAY_BOX,
+    PLAY_VERTEX,
+    STEP,
+    SURVEY,
+    TIGHT,
+    refine_cases,
+)
 from interknap.exact.several.boxes.rooms import rooms_after_rounding
 from interknap.exact.several.boxes.shared import Shared
 from interknap.exact.several.boxes.survey import (
     CROSSING,
     UNPACKED,
-    charge_by_lines,
     charge_by_program,
     sort_items,
     sum_of_largest_crossing,
@@ -28,7 +40,7 @@ from interknap.exact.several.boxes.survey import (
 )
 from interknap.exact.several.boxes.vertex import Vertex
 from interknap.exact.several.game import Game
-from interknap.relaxation.several.boxes import CORNERS, point_box
+from interknap.relaxation.several.boxes import CORNERS, LEAST, SHEAR, point_box
 from interknap.relaxation.several.vertices import Price
 
 WIDTHS = (1e-13, 0.01, 0.3)
@@ -139,14 +151,17 @@ def cases(shape):
     return found
 
 
-def box_around(problem, basis, width, random):
+def box_around(problem, basis, width, random, is_sheared=False):
     """The basis's prices lie anywhere in it, and often next to a corner."""
     point = np.array(basis.price.normalised(problem))
     sides = np.zeros(len(point))
     sides[basis.tight] = width * point.max()
+    if is_sheared:
+        point[basis.tight[-1]] = point.sum()
     below = random.choice([0, 0.4, 1], len(point))
-    box = point_box(point.tolist())
-    low, high, _ = box[0, CORNERS:].reshape(3, -1)
+    box = point_box(point.tolist())[0]
+    box[SHEAR] = is_sheared * (1 + basis.tight[-1])
+    low, high, _ = box[CORNERS:].reshape(3, -1)
     low[:] = np.maximum(point * (1 - 1e-15) - below * sides, 0)
     high[:] = point * (1 + 1e-15) + (1 - below) * sides
     return box
@@ -155,7 +170,17 @@ def box_around(problem, basis, width, random):
 def boxes(shape):
     random = np.random.default_rng(0)
     for (shared, basis), width in product(cases(shape), WIDTHS):
-        yield shared, basis, box_around(shared.problem, basis, width, random), random
+        box = box_around(shared.problem, basis, width, random, random.random() < 0.6)
+        yield shared, basis, box, random
+
+
+def after_step(shared, basis, box, step, **dials):
+    """The cases that one step of the compiled search makes of a box."""
+    dials = shared.dials._replace(**dials)
+    cases = np.zeros((dials.few_candidates + 4, BOX + len(box)))
+    cases[0, [STEP, TIGHT, LEVEL]] = step, (1 << basis.tight).sum(), step == PLAY_BOX
+    cases[0, BOX:] = box
+    return cases[: refine_cases(shared.desk, dials, cases, 1, np.inf, np.inf, 1)[0]]
 
 
 def total(amounts, items):
@@ -172,39 +197,52 @@ def test_both_bounds_on_the_relaxed_profit_hold_with_their_charges(shape):
         survey = shared.survey
         _, least, plain_loss = survey_box(survey, box, basis.tight, shared.problem.size)
         wanted = random.choice([0, plain_loss, np.inf])
-        by_lines = charge_by_lines(survey, box[0].copy(), wanted)[0], survey.charges.copy()
-        by_program = charge_by_program(survey, basis.tight, wanted), survey.charges
+        bound, _ = charge_by_program(survey, basis.tight, wanted)
+        assert survey.charges.min() >= 0
         for plan in basis.plans:
             assert least <= plan.relaxed <= plan.value + Fraction(plain_loss)
-            for bound, charges in (by_lines, by_program):
-                assert charges.min() >= 0
-                assert Fraction(bound) + total(charges, plan.removed) <= plan.relaxed
+            assert Fraction(bound) + total(survey.charges, plan.removed) <= plan.relaxed
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_box_encloses_each_of_its_vertices(shape):
     for shared, basis, box, _ in boxes(shape):
-        count = len(basis.tight)
-        planes = survey_box(shared.survey, box, basis.tight, 0)[0]
-        found = new_found(math.comb(planes, count), planes, count, box.shape[1])
-        rows = find_vertices(shared.survey, box[0], basis.tight, found)
-        low, high, _ = found.boxes[:rows, CORNERS:].reshape(rows, 3, -1).swapaxes(0, 1)
+        found = after_step(shared, basis, box, LIST_VERTICES)
+        low, high, _ = found[:, BOX + CORNERS :].reshape(len(found), 3, -1).swapaxes(0, 1)
         scaled = np.array(basis.price.numerators, object) * shared.problem.capacities
         point = scaled * Fraction(1, basis.price.denominator)
         holds = ((low <= point) & (point <= high)).all(axis=1)
-        bounds = np.nan_to_num(found.least[:rows][holds])  # NaN leaves it to exact numbers
+        bounds = np.where(found[:, STEP] == DOUBTFUL, 0, found[:, BOX + LEAST])[holds]
         assert bounds.min() <= min(plan.relaxed for plan in basis.plans)
+        assert found[holds, FLOOR].min() <= min(plan.value for plan in basis.plans)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_no_step_lifts_a_floor_above_a_plan(shape):
+    for shared, basis, box, random in boxes(shape):
+        upright = np.empty_like(box)
+        assert unshear(box, upright)
+        wanted = float(random.choice([0, 1.5, 9]))
+        steps = [(box, SURVEY), (box, PLAY_BOX)]
+        if sort_items(shared.survey, upright) == len(basis.tight):
+            steps.append((upright, PLAY_VERTEX))
+        for start, step in steps:
+            dials = {"wanted_charges": wanted, "vertex_charges": wanted, "least_charges": 0.0}
+            (case,) = after_step(shared, basis, start, step, **dials)
+            assert case.item(FLOOR) <= min(plan.value for plan in basis.plans)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_game_bounds_the_loss_in_a_box(shape):
     for shared, basis, box, random in boxes(shape):
         problem, survey, count = shared.problem, shared.survey, len(basis.tight)
-        sort_items(survey, box[0])
+        sort_items(survey, box)
         # A higher plain loss is as valid, and makes the table's own value count.
         plain_loss = sum_of_largest_crossing(survey, count) * random.choice([1, 4])
         rooms = rooms_after_rounding(problem.weights[:, survey.sides == CROSSING], count)
-        prices, radii = shared.prices_of(box[0])
+        upright = np.empty_like(box)
+        unshear(box, upright)
+        prices, radii = shared.prices_of(upright)
         view = View(prices, radii, survey.scaled.middles, survey.sides, plain_loss, rooms, False)
         pays = random_pays(problem, random)
         loss, core, *_ = play_core(problem, view, pays, shared.board(1))
@@ -220,7 +258,7 @@ def vertices(shape):
         point = np.array(basis.price.normalised(shared.problem))
         exact = Vertex(shared, point.nonzero()[0], point_box(point.tolist())[0], basis.price, 0)
         yield shared, basis, exact, random
-        tiny = box_around(shared.problem, basis, random.choice(WIDTHS), random)[0]
+        tiny = box_around(shared.problem, basis, random.choice(WIDTHS), random)
         if sort_items(shared.survey, tiny) == len(basis.tight):
             yield shared, basis, Vertex(shared, basis.tight, tiny, None, 0), random
 

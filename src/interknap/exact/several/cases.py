@@ -2,7 +2,7 @@
 
 import heapq
 import threading
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from functools import partial
 from itertools import count
 from typing import Protocol
@@ -31,8 +31,9 @@ Refining = Generator[int, None, Iterable[Case]]
 class CaseSearch:
     """Raises the game's bound on the overloading plans, all of which `cases` must cover."""
 
-    def __init__(self, game: Game, cases: Iterable[Case]) -> None:
-        self._game = game
+    def __init__(self, game: Game, cases: Iterable[Case], stored: Callable[[], int] = int) -> None:
+        """`stored` gives the bytes that the cases hold outside the queue."""
+        self._game, self._stored = game, stored
         self._tickets = count()
         self._queue = sorted((case.bound, next(self._tickets), case) for case in cases)
         self._in_hand: dict[int, int] = {}
@@ -43,8 +44,7 @@ class CaseSearch:
         """Work until no case is open, or the open ones fill their share of the memory."""
         game, elapsed = self._game, 0
         workers = [self._work() for _ in range(crew.size)]
-        most_cases = game.progress.memory_limit // (4 * _BYTES_PER_CASE)
-        while game.overloading_bound <= game.cutoff and len(self._queue) <= most_cases:
+        while game.overloading_bound <= game.cutoff and self._has_memory():
             turn = min(max(elapsed // 4, _SHORTEST_TURN), _LONGEST_TURN)
             busy = workers if elapsed > _LONGEST_TURN // 4 else workers[:1]
             work = max(crew.run([partial(_advance, worker, turn) for worker in busy]))
@@ -53,6 +53,10 @@ class CaseSearch:
             game.prove(overloading=self.bound)
             elapsed += work
             yield work
+
+    def _has_memory(self) -> bool:
+        used = _BYTES_PER_CASE * len(self._queue) + self._stored()
+        return used <= self._game.progress.memory_limit // 4
 
     def _work(self) -> Steps:
         """One thread's share, which yields 0 when it has no case to work on."""

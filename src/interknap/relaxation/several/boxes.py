@@ -28,13 +28,15 @@ from interknap.problem import Problem
 from interknap.runtime.arrays import Floats, Floats2D, Ints, Mask
 from interknap.runtime.kernels import inner, kernel
 
-BOUND, LEAST, CENTRAL, ESTIMATE, PLANES, STALLS, AXIS, CORNERS = range(8)
+BOUND, LEAST, CENTRAL, ESTIMATE, PLANES, STALLS, AXIS, SHEAR, CORNERS = range(9)
 """The columns of a box: its best bound on g; the bound on L, and L at its centre, both with its own
 λ; a greedy plan's value at its centre; how many hyperplanes meet it; for how many splits that
-number has not fallen; where to split next; then t columns each for its lowest corner, its highest
-corner, and the first hyperplanes that meet it.
+number has not fallen; where to split next; its shear; then t columns each for its lowest corner,
+its highest corner, and the first hyperplanes that meet it.
 
-Item i's hyperplane has the number i, and that of u_j = 0 has −1 − j."""
+Item i's hyperplane has the number i, and that of u_j = 0 has −1 − j. A shear of 1 + j says that
+the corners' column j is the sum of all the prices, not u_j. Each r_i changes most with that sum, so
+such boxes can be larger for the same doubt. They get no `BOUND` or `ESTIMATE`."""
 
 
 class Scaled(NamedTuple):
@@ -120,21 +122,26 @@ def planes_through(scaled: Scaled, box: Floats) -> list[int]:
 @kernel
 def bound_boxes(scaled: Scaled, boxes: Floats2D) -> None:
     """Fill in each box's columns. On entry they hold its parent's."""
-    height = len(scaled.shares)
     for box in boxes:
-        find_ranges(scaled, box)
-        planes = _count_planes(scaled, box)
-        box[STALLS] = 0.0 if planes < box[PLANES] else box[STALLS] + 1
-        box[PLANES] = planes
-        priced_budget, left = price_budgets(scaled)
-        centre_sum = lowest_sum = 0.0
-        for row in range(height):
-            centre_sum += (box[CORNERS + row] + box[CORNERS + height + row]) / 2
-            lowest_sum += box[CORNERS + row]
-        box[ESTIMATE] = centre_sum + left
-        bound_by_lines(scaled, box, priced_budget)
-        # The follower's price for the capacities alone is a bound too.
-        box[BOUND] = max(box[BOUND], box[LEAST], lowest_sum * (1 - (height + 8) * ROUNDING))
+        bound_box(scaled, box)
+
+
+@inner
+def bound_box(scaled: Scaled, box: Floats) -> None:
+    height = len(scaled.shares)
+    find_ranges(scaled, box)
+    planes = _count_planes(scaled, box)
+    box[STALLS] = 0.0 if planes < box[PLANES] else box[STALLS] + 1
+    box[PLANES] = planes
+    priced_budget, left = price_budgets(scaled)
+    centre_sum = lowest_sum = 0.0
+    for row in range(height):
+        centre_sum += (box[CORNERS + row] + box[CORNERS + height + row]) / 2
+        lowest_sum += box[CORNERS + row]
+    box[ESTIMATE] = centre_sum + left
+    box[LEAST], box[CENTRAL], box[AXIS] = bound_by_lines(scaled, box, priced_budget)
+    # The follower's price for the capacities alone is a bound too.
+    box[BOUND] = max(box[BOUND], box[LEAST], lowest_sum * (1 - (height + 8) * ROUNDING))
 
 
 @inner
@@ -146,11 +153,31 @@ def find_ranges(scaled: Scaled, box: Floats) -> None:
     for item in range(size):
         middles[item], radii[item] = profits[item], doubt * profits[item]
     for row in range(height):
-        low, high = box[CORNERS + row], box[CORNERS + height + row]
-        centre, half = (low + high) / 2, (high - low) / 2 + doubt * high
+        centre, half, reach = _span(box, row, height)
+        other, lean = _lean(box, row)
         for item in range(size):
-            middles[item] -= centre * shares[row, item]
-            radii[item] += half * shares[row, item]
+            share = shares[row, item]
+            middles[item] -= centre * share
+            radii[item] += half * abs(share - lean * shares[other, item]) + doubt * reach * share
+
+
+@inner
+def _span(box: Floats, row: int, height: int) -> tuple[float, float, float]:
+    """The row's price at the centre, half the side's length, and the size of all that rounds."""
+    low, high = box[CORNERS + row], box[CORNERS + height + row]
+    centre, reach = (low + high) / 2, high
+    for other in range(height if box[SHEAR] == 1 + row else 0):
+        if other != row:
+            centre -= (box[CORNERS + other] + box[CORNERS + height + other]) / 2
+        reach += 2 * box[CORNERS + height + other]
+    return centre, (high - low) / 2, reach
+
+
+@inner
+def _lean(box: Floats, row: int) -> tuple[int, float]:
+    """Along this side of a sheared box another price falls: which one, and 1; or else any and 0."""
+    other = int(box[SHEAR]) - 1
+    return (other, 1.0) if 0 <= other != row else (row, 0.0)
 
 
 @inner
@@ -228,16 +255,17 @@ def _price_budget_rows(scaled: Scaled) -> tuple[float, float]:
 
 
 @inner
-def bound_by_lines(scaled: Scaled, box: Floats, priced_budget: float) -> None:
-    """Put a line under each clamp, and fill in `LEAST`, `CENTRAL` and `AXIS`."""
+def bound_by_lines(scaled: Scaled, box: Floats, priced_budget: float) -> tuple[float, float, int]:
+    """Put a line under each clamp. Returns the box's `LEAST`, `CENTRAL` and `AXIS`."""
     shares, slopes, bends = scaled.shares, scaled.slopes, scaled.bends
     height, size = shares.shape
     doubt = (height + 8) * ROUNDING
-    centre_sum = 0.0
+    total = magnitude = 0.0
     for row in range(height):
-        centre_sum += (box[CORNERS + row] + box[CORNERS + height + row]) / 2
-    total = central = centre_sum - priced_budget
-    magnitude = 2 * centre_sum + priced_budget
+        centre, _, reach = _span(box, row, height)
+        total, magnitude = total + centre, magnitude + 2 * reach
+    total = central = total - priced_budget
+    magnitude += priced_budget
     for item in range(size):
         middle, radius, cap = scaled.middles[item], scaled.radii[item], scaled.priced_costs[item]
         least, most = middle - radius, middle + radius
@@ -255,15 +283,18 @@ def bound_by_lines(scaled: Scaled, box: Floats, priced_budget: float) -> None:
         central += min(max(middle, 0.0), cap)
         magnitude += level + slope * radius
 
-    widest = -1.0
+    widest, axis = -1.0, 0
     for row in range(height):
-        low, high = box[CORNERS + row], box[CORNERS + height + row]
-        gradient, bent = 1.0, 0.0
+        _, half, reach = _span(box, row, height)
+        other, lean = _lean(box, row)
+        gradient, load, bent = 1 - lean, 0.0, 0.0
         for item in range(size):
-            gradient -= slopes[item] * shares[row, item]
-            bent += bends[item] * shares[row, item]
-        total -= abs(gradient) * (high - low) / 2 + (1 - gradient) * doubt * high
-        if (high - low) * (bent + abs(gradient)) > widest:
-            widest, box[AXIS] = (high - low) * (bent + abs(gradient)), row
-    box[LEAST] = total - (size + height + len(scaled.budgets) + 16) * ROUNDING * magnitude
-    box[CENTRAL] = central
+            share = shares[row, item] - lean * shares[other, item]
+            gradient -= slopes[item] * share
+            load += slopes[item] * shares[row, item]
+            bent += bends[item] * abs(share)
+        total -= abs(gradient) * half + load * doubt * reach
+        if half * (bent + abs(gradient)) > widest:
+            widest, axis = half * (bent + abs(gradient)), row
+    total -= (size + height + len(scaled.budgets) + 16) * ROUNDING * magnitude
+    return total, central, axis

@@ -6,198 +6,174 @@ one box of prices for each set of tight rows. Boxes are halved until they hold f
 """
 
 import math
-from collections.abc import Iterable
-from itertools import combinations
+import threading
 
 import numpy as np
 
-from interknap.exact.several.boxes.core_game import View, play_core
-from interknap.exact.several.boxes.corners import find_vertices, new_found
-from interknap.exact.several.boxes.rooms import rooms_after_rounding
-from interknap.exact.several.boxes.shared import Shared, whole_bound
-from interknap.exact.several.boxes.survey import (
-    CROSSING,
-    charge_by_lines,
-    program_work,
-    sort_items,
-    sum_of_largest_crossing,
-    survey_box,
+from interknap.exact.several.boxes.core_game import expect_table
+from interknap.exact.several.boxes.points import SLACK, exact_vertices, groups_of_stalled
+from interknap.exact.several.boxes.refining import (
+    BOX,
+    FLOOR,
+    HALVE,
+    LEVEL,
+    LOSS,
+    OPEN_VERTEX,
+    PLAY_VERTEX,
+    STALLED,
+    STEP,
+    TIGHT,
+    WASTE,
+    refine_cases,
 )
+from interknap.exact.several.boxes.shared import Shared
 from interknap.exact.several.boxes.vertex import Vertex
 from interknap.exact.several.cases import Case, CaseSearch, Refining
 from interknap.exact.several.game import Game
-from interknap.relaxation.several.boxes import (
-    CENTRAL,
-    CORNERS,
-    LEAST,
-    STALLS,
-    box_work,
-    halved,
-    point_box,
-    root_box,
-)
-from interknap.relaxation.several.vertices import is_stalled, meeting_point, stalled_groups
-from interknap.runtime.arrays import Floats2D, Ints
+from interknap.relaxation.several.boxes import CORNERS, LEAST, SHEAR, root_box
+from interknap.runtime.arrays import Floats, Floats2D, Ints
+from interknap.runtime.turns import SLICE
 
 # Work is counted in about nanoseconds.
-_PYTHON_WORK = 30_000
-# Vertices are listed once a box has so few candidates, and its items take so long to survey.
-_FEW_CANDIDATES = 400
-_LISTING_WORK = 100_000
-# The program's bound is better than that of the lines only where few hyperplanes cross.
-_FEW_PLANES = 30
-# The packed items' charges should add up to the first many plain losses. Below the second, the
-# leader could afford to remove them all, and the game is not worth playing.
-_WANTED_CHARGES, _LEAST_CHARGES = 1.3, 0.9
-_ERROR_SHARE = 0.3
-_FINER = 1.0
-_STRIDE = 1
-_SLACK = 1 + 1e-12
+_PYTHON_WORK = 100_000
+_FIRST_SLICE = 500_000
+_SHELVES_PER_PROFIT = 32
+_LEAST_ROWS_TO_SHEAR = 2
+_MOST_IN_HAND, _SPARE_ROWS = 1000, 2000
 
 
 def search_boxes(game: Game) -> CaseSearch:
-    problem, shared = game.problem, Shared(game)
+    problem, shelves = game.problem, Shelves(Shared(game))
     dimensions = problem.dimensions
     # α·C ≤ F(x) ≤ K(x) + the profit of the fractional items.
     most_value = game.progress.value + dimensions * int(problem.profits.max())
-    root = root_box(shared.survey.scaled, most_value * _SLACK)
-    boxes = []
-    for count in range(1, dimensions + 1):
-        for tight in combinations(range(dimensions), count):
-            box = root.copy()
-            box[
-                0, [CORNERS + dimensions + row for row in range(dimensions) if row not in tight]
-            ] = 0
-            boxes.append(Box(shared, np.array(tight), box))
-    return CaseSearch(game, boxes)
+    root = root_box(shelves.shared.survey.scaled, most_value * SLACK)
+    cases = np.zeros((2**dimensions - 1, BOX + root.size))
+    cases[:, TIGHT], cases[:, LEVEL], cases[:, BOX:] = np.arange(1, 2**dimensions), 1, root
+    for case in cases:
+        tight, highs = _tight_rows(case), case[BOX + CORNERS + dimensions :][:dimensions]
+        highs *= np.isin(np.arange(dimensions), tight)
+        if len(tight) >= _LEAST_ROWS_TO_SHEAR:
+            case[BOX + SHEAR], highs[tight[-1]] = 1 + tight[-1], most_value * SLACK
+    return CaseSearch(game, shelves.put(cases), lambda: shelves.bytes)
 
 
-class Box:
-    """The plans with an optimal basis in which the `tight` rows have prices in the box."""
+class Shelves:
+    """The cases of `refining.py`, sorted onto shelves by their floors."""
 
-    __slots__ = ("_box", "_level", "_next", "_planes", "_shared", "_tight", "_wait", "bound")
+    def __init__(self, shared: Shared) -> None:
+        self.shared = shared
+        # A power of two, so that floats divide by it exactly.
+        self.height = 1 << (int(shared.problem.profits.max()) // _SHELVES_PER_PROFIT).bit_length()
+        self.height = max(self.height // 2, 1)
+        self.bytes = self.work = 0
+        self.batch_size = 16
+        self._piles: dict[int, list[Floats2D]] = {}
+        self._lock = threading.Lock()
 
-    def __init__(
-        self, shared: Shared, tight: Ints, box: Floats2D, parent: "Box | None" = None
-    ) -> None:
-        self._shared, self._tight, self._box = shared, tight, box
-        self.bound: int = parent.bound if parent else 0
-        self._level: int = parent._level if parent else 1
-        self._wait: int = parent._wait - 1 if parent else 0
-        self._planes = 0
-        self._next = Box._survey
+    def put(self, cases: Floats2D) -> list[Case]:
+        """Returns the shelves that were empty until now."""
+        cases = cases[np.argsort(cases[:, FLOOR])]
+        numbers, starts = np.unique(cases[:, FLOOR] // self.height, return_index=True)
+        new: list[Case] = []
+        with self._lock:
+            self.bytes += cases.nbytes
+            for number, pile in zip(map(int, numbers), np.split(cases, starts[1:]), strict=False):
+                if number not in self._piles:
+                    new.append(Shelf(self, number))
+                self._piles.setdefault(number, []).append(pile.copy())
+        return new
+
+    def note_batch(self, count: int, left: int, work: int) -> None:
+        """Size the batches so that a slice about finishes one, and the other threads get some."""
+        self.work += work
+        if left or count == self.batch_size:
+            self.batch_size = min(max(count * 3 // (4 if left else 2), 4), _MOST_IN_HAND)
+
+    def take(self, number: int) -> tuple[Floats2D, bool]:
+        """Some cases from a shelf, and whether more are left."""
+        with self._lock:
+            piles, taken, most = self._piles[number], [], self.batch_size
+            while piles and most:
+                pile = piles.pop()
+                taken.append(pile[:most])
+                piles += [pile[most:]] if len(pile) > most else []
+                most -= len(taken[-1])
+            if not piles:
+                del self._piles[number]
+            cases = np.concatenate(taken)
+            self.bytes -= cases.nbytes
+            return cases, bool(piles)
+
+
+class Shelf:
+    """Stands in the queue for the cases on one shelf, and hands them out in batches."""
+
+    def __init__(self, shelves: Shelves, number: int) -> None:
+        self._shelves, self._number = shelves, number
+        self.bound = number * shelves.height
 
     def refine(self) -> Refining:
-        return self._next(self)
+        cases, has_more = self._shelves.take(self._number)
+        yield 1
+        return [Batch(self._shelves, cases, self.bound), *([self] if has_more else [])]
 
-    def _survey(self) -> Refining:
-        """Bound the box with no table, and choose what to do next."""
-        shared, count, box = self._shared, len(self._tight), self._box[0]
-        self._planes, least, plain_loss = survey_box(
-            shared.survey, self._box, self._tight, _FEW_PLANES
-        )
-        work = program_work(shared.problem, count) * (self._planes <= _FEW_PLANES)
-        yield _PYTHON_WORK + box_work(shared.problem) + work
-        if least == math.inf:
-            return []
-        self.bound = max(self.bound, whole_bound(least, plain_loss))
-        if math.comb(self._planes, count) <= min(
-            _FEW_CANDIDATES, 1 + _LISTING_WORK // shared.problem.size
-        ):
-            self._next = Box._list_vertices
-        elif is_stalled(box[STALLS], count):
-            self._next = Box._list_shared_vertices
-        elif (
-            shared.finest
-            and self._wait <= 0
-            and box[CENTRAL] - box[LEAST] < _ERROR_SHARE * plain_loss
-        ):
-            self._next = Box._play
-        else:
-            self._next = Box._halve
-        return [self]
 
-    def _halve(self) -> Refining:
-        halves: list[Case] = []
-        for half in halved(self._box):
-            halves += yield from Box(self._shared, self._tight, half[None], self)._survey()
-        return halves
+class Batch:
+    """Cases from one shelf, which one thread refines until they belong on higher ones."""
 
-    def _play(self) -> Refining:
-        shared, count, box = self._shared, len(self._tight), self._box[0]
-        survey, problem = shared.survey, shared.problem
-        error = box[CENTRAL] - box[LEAST]
-        sort_items(survey, box)
-        plain_loss = sum_of_largest_crossing(survey, count)
-        least, charges = charge_by_lines(survey, box.copy(), _WANTED_CHARGES * plain_loss)
-        if charges < _LEAST_CHARGES * plain_loss:
-            yield box_work(problem)
-            return (yield from self._halve())
-        prices, radii = shared.prices_of(box)
-        rooms = rooms_after_rounding(problem.weights[:, survey.sides == CROSSING], count)
-        view = View(prices, radii, survey.scaled.middles, survey.sides, plain_loss, rooms, False)
-        outcome = play_core(problem, view, survey.charges, shared.board(self._level))
-        self.bound = max(self.bound, whole_bound(least, outcome.loss))
-        # A finer grid and a smaller box cost about the same, so the larger error goes first.
-        spread = error + 2 * radii @ rooms.highs[: len(radii)]
-        if _FINER * outcome.waste > spread and self._level < shared.finest:
-            self._level += 1
-        else:
-            self._next, self._wait = Box._halve, _STRIDE
-        yield 3 * _PYTHON_WORK + box_work(problem) + outcome.work
-        return [self]
+    def __init__(self, shelves: Shelves, cases: Floats2D, bound: int) -> None:
+        self._shelves, self._cases, self.bound = shelves, cases, bound
 
-    def _list_vertices(self) -> Refining:
-        shared, tight, box = self._shared, self._tight, self._box[0]
-        candidates = math.comb(self._planes, len(tight))
-        found = new_found(candidates, self._planes, len(tight), len(box))
-        rows = find_vertices(shared.survey, box, tight, found)
-        yield (
-            _PYTHON_WORK
-            + 30 * candidates * len(tight) ** 2
-            + rows * program_work(shared.problem, len(tight))
-        )
-        vertices: list[Case] = []
-        doubtful = []
-        for row, least in enumerate(found.least[:rows].tolist()):
-            if math.isnan(least):
-                doubtful.append(found.members[row].tolist())
-            elif least < math.inf:
-                tiny = found.boxes[row].copy()
-                bound = max(self.bound, whole_bound(least, found.plain_losses.item(row)))
-                vertices.append(Vertex(shared, tight, tiny, None, bound))
-                shared.note_vertex(least, tiny)
-        return [*vertices, *(yield from self._exact_vertices(doubtful))]
+    def refine(self) -> Refining:
+        shelves, shared = self._shelves, self._shelves.shared
+        count, cutoff = len(self._cases), math.nextafter(shared.game.cutoff, math.inf)
+        aim = math.nextafter(self.bound + shelves.height, 0)
+        cases = np.empty((count + shared.dials.few_candidates + _SPARE_ROWS, self._cases.shape[1]))
+        cases[:count] = self._cases
+        if shared.dials.vertex_levels:
+            expect_table(shared.board(1), shared.problem.size)
+        work = min(_FIRST_SLICE + shelves.work // 8, SLICE)
+        left, done, work = refine_cases(shared.desk, shared.dials, cases, count, aim, cutoff, work)
+        shelves.note_batch(count, left, work)
+        yield _PYTHON_WORK + work
+        cases = np.concatenate((cases[:left], cases[len(cases) - done :]))
+        cases = cases[cases[:, FLOOR] <= cutoff]
+        vertices = cases[(cases[:, STEP] == PLAY_VERTEX) | (cases[:, STEP] == OPEN_VERTEX), BOX:]
+        if len(vertices):
+            shared.note_vertex(vertices[vertices[:, LEAST].argmin()])
+        # Others wait on their shelves, since most will never be needed.
+        is_due = (cases[:, STEP] >= STALLED) & (cases[:, FLOOR] <= aim)
+        return [*shelves.put(cases[~is_due]), *map(self._for_python, cases[is_due])]
 
-    def _list_shared_vertices(self) -> Refining:
-        """Halving has not parted the hyperplanes for a while, so they may share a point."""
-        shared, box = self._shared, self._box[0]
-        sort_items(shared.survey, box)
-        items = ((shared.survey.sides == CROSSING) & shared.distinct).nonzero()[0].tolist()
-        groups = stalled_groups(shared.problem, self._loose_planes(), items, int(box[STALLS]))
-        return (yield from self._halve() if groups is None else self._exact_vertices(groups))
+    def _for_python(self, case: Floats) -> Case:
+        if case[STEP] != OPEN_VERTEX:
+            return _Degenerate(self._shelves, case.copy())
+        shared = self._shelves.shared
+        vertex = Vertex(shared, _tight_rows(case), case[BOX:].copy(), None, int(case[FLOOR]))
+        vertex.note_game(int(case[LEVEL]), case.item(LOSS), case.item(WASTE))
+        return vertex
 
-    def _exact_vertices(self, groups: Iterable[Iterable[int]]) -> Refining:
-        shared, problem = self._shared, self._shared.problem
-        low, high, _ = self._box[0, CORNERS:].reshape(3, -1)
-        points = {}
-        for group in groups:
-            price = meeting_point(problem, (*self._loose_planes(), *group))
-            yield 2 * _PYTHON_WORK
-            if price is None or not any(price.numerators):
-                continue
-            point = np.array(price.normalised(problem))
-            if ((low <= point * _SLACK) & (point <= high * _SLACK)).all():
-                points[price] = point
-        # Other boxes may lead to the same vertex, and this one's bound need not hold for their
-        # plans. So the vertex does not inherit it, and is claimed only after the last yield.
-        return [
-            Vertex(shared, point.nonzero()[0], point_box(point.tolist())[0], price, 0)
-            for price, point in points.items()
-            if shared.is_new(price)
-        ]
 
-    def _loose_planes(self) -> list[int]:
-        return [
-            -1 - row for row in range(self._shared.problem.dimensions) if row not in self._tight
-        ]
+class _Degenerate:
+    """A stalled or doubtful case."""
+
+    def __init__(self, shelves: Shelves, case: Floats) -> None:
+        self._shelves, self._case, self.bound = shelves, case, int(case[FLOOR])
+
+    def refine(self) -> Refining:
+        shared, case, box = self._shelves.shared, self._case, self._case[BOX:]
+        tight = _tight_rows(case)
+        if case[STEP] != STALLED:
+            return (yield from exact_vertices(shared, tight, box, [map(int, box[-len(tight) :])]))
+        groups = groups_of_stalled(shared, tight, box)
+        yield _PYTHON_WORK
+        if groups is not None:
+            return (yield from exact_vertices(shared, tight, box, groups))
+        case[STEP] = HALVE
+        return self._shelves.put(case[None])
+
+
+def _tight_rows(case: Floats) -> Ints:
+    bits = int(case[TIGHT])
+    return np.array([row for row in range(bits.bit_length()) if bits >> row & 1])

@@ -17,8 +17,8 @@ from interknap.exact.several.boxes.rooms import Rooms
 from interknap.exact.several.boxes.survey import CROSSING, PACKED, UNPACKED
 from interknap.exact.several.boxes.table import Board, Core, play
 from interknap.problem import Problem
-from interknap.runtime.arrays import Floats, Ints
-from interknap.runtime.kernels import expect_work
+from interknap.runtime.arrays import Floats, Ints, Ints2D
+from interknap.runtime.kernels import expect_work, inner, kernel
 
 # The core has up to this many items on each side of the price, for each dimension.
 _CORE_PER_DIMENSION = 22
@@ -50,39 +50,85 @@ class Outcome(NamedTuple):
     work: int
 
 
+class Stage(NamedTuple):
+    """Scratch for choosing the core."""
+
+    core: Core
+    keys: Floats
+
+
+def new_stage(dimensions: int) -> Stage:
+    size = (2 * _CORE_PER_DIMENSION + 1) * dimensions
+    items, signs = np.zeros((2, size), np.int64)
+    return Stage(Core(items, signs, np.zeros(size)), np.zeros(size))
+
+
 def play_core(problem: Problem, view: View, pays: Floats, board: Board | None) -> Outcome:
     """The leader pays `pays` to remove each item. With no board, the follower just rounds down."""
     if board is None:
         return Outcome(view.plain_loss, np.zeros(0, np.int64), view.plain_loss, 0)
-    chosen = _choose_core(view, pays, _CORE_PER_DIMENSION * problem.dimensions)
-    core = Core(chosen, -view.sides[chosen], pays[chosen])
-    if view.is_simple:  # nobody removes the crossing items, so the follower saves them for last
-        saved = (view.sides == CROSSING).nonzero()[0]
-        fronts = saved, [1] * len(saved), [np.inf] * len(saved)
-        core = Core(*map(np.concatenate, zip(fronts, core, strict=True)))
-    expect_work(board.tables.size * len(chosen) // (2 * _CELLS_PER_NANOSECOND), vectorised=True)
+    stage = new_stage(problem.dimensions)
+    expect_table(board, problem.size)
+    loss, count, waste, work = play_view(problem.profits, problem.weights, view, pays, board, stage)
+    core = stage.core.items[:count]
+    return Outcome(loss, core[view.sides[core] != CROSSING], waste, work)
+
+
+def expect_table(board: Board, items: int) -> None:
+    dimensions = len(board.sizes)
+    moves = min(items, 2 * _CORE_PER_DIMENSION * dimensions)
+    expect_work(board.side**dimensions * moves // _CELLS_PER_NANOSECOND, vectorised=True)
+
+
+@kernel
+def play_view(
+    profits: Ints, weights: Ints2D, view: View, pays: Floats, board: Board, stage: Stage
+) -> tuple[float, int, float, int]:
+    """The loss, how many of the stage's items were needed for it, the waste, and the work."""
+    count = _choose_core(view, pays, stage)
+    core = Core(stage.core.items[:count], stage.core.signs[:count], stage.core.pays[:count])
     loss, waste, cells = play(
-        problem.profits, problem.weights, core, view.rooms,
-        view.prices, view.radii, view.plain_loss, board,
-    )  # fmt: skip
-    work = (
-        100_000 + 30 * problem.size + (cells + 5000) * (len(chosen) + 20) // _CELLS_PER_NANOSECOND
+        profits, weights, core, view.rooms, view.prices, view.radii, view.plain_loss, board
     )
-    if loss >= view.plain_loss:
-        return Outcome(view.plain_loss, chosen[:0], waste, work)
-    return Outcome(loss, chosen, waste, work)
+    work = 10 * len(profits) + (cells + 5000) * (count + 20) // _CELLS_PER_NANOSECOND
+    return min(loss, view.plain_loss), count if loss < view.plain_loss else 0, waste, work
 
 
-def _choose_core(view: View, pays: Floats, per_side: int) -> Ints:
-    """Items that are near the price and dear to remove, the last mover first.
+@inner
+def _choose_core(view: View, pays: Floats, stage: Stage) -> int:
+    """Items that are near the price and dear to remove, the last mover first; returns their number.
 
     The follower tries the best items first. Its last resorts are those far from the price and dear
-    to remove, since the leader would otherwise wait for it to overload, and then take them.
+    to remove, since the leader would otherwise wait for it to overload, and then take them. Nobody
+    removes the basis of a vertex, so the follower saves that for the very last.
     """
-    distances, pays = np.abs(view.reduced), np.minimum(pays, view.plain_loss / 4)
-    core = ((pays > 0) & (view.sides != CROSSING)).nonzero()[0]
-    if len(core) > per_side:
-        core = core[np.argsort((distances - pays)[core])]
-        sides = view.sides[core]
-        core = np.append(core[sides == PACKED][:per_side], core[sides == UNPACKED][:per_side])
-    return core[np.argsort((-distances - pays)[core])]
+    items, keys, dimensions = stage.core.items, stage.keys, len(view.prices)
+    per_side, most_pay, count = (len(items) - dimensions) // 2, view.plain_loss / 4, 0
+    for side in range(UNPACKED, PACKED + 1):
+        first, most = count, per_side if side != CROSSING else dimensions * int(view.is_simple)
+        for item in range(len(pays)):
+            if view.sides[item] == side and (pays[item] > 0 or side == CROSSING):
+                key = abs(view.reduced[item]) - min(pays[item], most_pay)
+                count = first + _insert(items[first:], keys[first:], count - first, most, item, key)
+    for place in range(count):
+        item = items[place]
+        key = -abs(view.reduced[item]) - min(pays[item], most_pay)
+        _insert(items, keys, place, count, item, -np.inf if view.sides[item] == CROSSING else key)
+    for place in range(count):
+        side = view.sides[items[place]]
+        stage.core.signs[place] = -1 if side == PACKED else 1
+        stage.core.pays[place] = np.inf if side == CROSSING else pays[items[place]]
+    return count
+
+
+@inner
+def _insert(items: Ints, keys: Floats, count: int, most: int, item: int, key: float) -> int:
+    """Into a list by rising key, which keeps its first `most`. Returns its new length."""
+    place = count
+    while place > 0 and keys[place - 1] > key:
+        if place < most:
+            items[place], keys[place] = items[place - 1], keys[place - 1]
+        place -= 1
+    if place < most:
+        items[place], keys[place] = item, key
+    return min(count + 1, most)

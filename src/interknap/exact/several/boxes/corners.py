@@ -12,68 +12,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interknap.exact.several.boxes.survey import (
-    CROSSING,
-    Survey,
-    charge_by_program,
-    sort_items,
-    sum_of_largest_crossing,
-)
+from interknap.exact.several.boxes.inversion import invert
+from interknap.exact.several.boxes.survey import Survey
 from interknap.knapsack.several.simplex import ROUNDING
-from interknap.relaxation.several.boxes import CORNERS
-from interknap.runtime.arrays import Floats, Floats2D, Ints, Ints2D
+from interknap.relaxation.several.boxes import CORNERS, SHEAR
+from interknap.runtime.arrays import Floats, Floats2D, Ints
 from interknap.runtime.kernels import inner, kernel
 
 
-class Found(NamedTuple):
-    """One row for each set of items whose hyperplanes may meet in the box."""
+class Corner(NamedTuple):
+    """Scratch for up to t hyperplanes."""
 
-    members: Ints2D
-    boxes: Floats2D
-    least: Floats
-    """A bound on F; NaN if more items cross the tiny box, which only exact numbers can sort out."""
-    plain_losses: Floats
-    # Scratch.
-    crossing: Ints
-    chosen: Ints
-    inverse: Floats2D
     matrix: Floats2D
+    inverse: Floats2D
     point: Floats
 
 
-def new_found(candidates: int, planes: int, count: int, columns: int) -> Found:
-    return Found(
-        np.zeros((candidates, count), np.int64), np.zeros((candidates, columns)),
-        np.zeros(candidates), np.zeros(candidates), np.zeros(planes, np.int64), np.arange(count),
-        np.zeros((count, count)), np.zeros((count, count)), np.zeros(count),
-    )  # fmt: skip
-
-
-@kernel
-def find_vertices(survey: Survey, box: Floats, tight: Ints, found: Found) -> int:
-    """Try each set of k crossing hyperplanes, for k tight rows; return how many may meet."""
-    sort_items(survey, box)
-    planes = rows = 0
-    for item in range(len(survey.sides)):
-        if survey.sides[item] == CROSSING and survey.scaled.distinct[item]:
-            found.crossing[planes] = item
-            planes += 1
-    while True:
-        members, tiny = found.members[rows], found.boxes[rows]
-        for place in range(len(tight)):
-            members[place] = found.crossing[found.chosen[place]]
-        if _enclose(survey, box, tight, members, found, tiny):
-            found.least[rows] = np.nan
-            if sort_items(survey, tiny) == len(tight):
-                found.least[rows] = charge_by_program(survey, tight, 0.0)
-                found.plain_losses[rows] = sum_of_largest_crossing(survey, len(tight))
-            rows += 1
-        if not _next_set(found.chosen, planes):
-            return rows
+def new_corner(dimensions: int) -> Corner:
+    matrix, inverse = np.zeros((2, dimensions, dimensions))
+    return Corner(matrix, inverse, np.zeros(dimensions))
 
 
 @inner
-def _next_set(chosen: Ints, size: int) -> bool:
+def next_set(chosen: Ints, size: int) -> bool:
+    """Step to the next rising list of numbers below `size`. False after the last."""
     for place in range(len(chosen) - 1, -1, -1):
         if chosen[place] < size - len(chosen) + place:
             chosen[place] += 1
@@ -84,18 +46,19 @@ def _next_set(chosen: Ints, size: int) -> bool:
 
 
 @inner
-def _enclose(
-    survey: Survey, box: Floats, tight: Ints, members: Ints, found: Found, tiny: Floats
+def enclose(
+    survey: Survey, box: Floats, tight: Ints, members: Ints, scratch: Corner, tiny: Floats
 ) -> bool:
     """Put into `tiny` the part of the box where the members' hyperplanes can meet, if any."""
     profits, shares = survey.scaled.profits, survey.scaled.shares
-    inverse, point, count = found.inverse, found.point, len(tight)
+    matrix, inverse, point = scratch
+    count = len(tight)
     lows, highs = CORNERS, CORNERS + len(shares)
     doubt = 2 * (count + 8) * ROUNDING
     for member in range(count):
         for place in range(count):
-            found.matrix[member, place] = shares[tight[place], members[member]]
-    _invert(found.matrix, inverse)
+            matrix[member, place] = shares[tight[place], members[member]]
+    invert(matrix, inverse, count)
     for place in range(count):
         point[place] = 0.0
         for member in range(count):
@@ -126,37 +89,33 @@ def _enclose(
     return True
 
 
+@kernel
+def unshear(box: Floats, upright: Floats) -> bool:
+    """Put into `upright` a box with no shear that holds the same prices; False if there is none."""
+    height, row = (len(box) - CORNERS) // 3, int(box[SHEAR]) - 1
+    lows, highs = box[CORNERS:], box[CORNERS + height :]
+    for column in range(len(box)):
+        upright[column] = box[column]
+    if row < 0:
+        return True
+    low, high, margin = lows[row], highs[row], 0.0
+    for other in range(height):
+        margin += (height + 2) * ROUNDING * highs[other]
+        if other != row:
+            low, high = low - highs[other], high - lows[other]
+    upright[SHEAR] = 0.0
+    upright[CORNERS + row], upright[CORNERS + height + row] = max(low - margin, 0.0), high + margin
+    return high + margin >= 0
+
+
 @inner
-def _invert(matrix: Floats2D, inverse: Floats2D) -> None:
-    """Gauss-Jordan elimination, which uses `matrix` up. A singular one gets the inverse 0."""
-    size, is_regular = len(matrix), True
-    for row in range(size):
-        for column in range(size):
-            inverse[row, column] = 1.0 if row == column else 0.0
-    for step in range(size):
-        best = step
-        for row in range(step + 1, size):
-            best = row if abs(matrix[row, step]) > abs(matrix[best, step]) else best
-        is_regular = is_regular and abs(matrix[best, step]) > 1e-25
-        if not is_regular:
-            break
-        factor = 1 / matrix[best, step]
-        for column in range(size):
-            matrix[best, column], matrix[step, column] = matrix[step, column], matrix[best, column]
-            inverse[best, column], inverse[step, column] = (
-                inverse[step, column],
-                inverse[best, column],
-            )
-            matrix[step, column] *= factor
-            inverse[step, column] *= factor
-        for row in range(size):
-            factor = matrix[row, step] if row != step else 0.0
-            for column in range(size):
-                matrix[row, column] -= factor * matrix[step, column]
-                inverse[row, column] -= factor * inverse[step, column]
-    for row in range(size):
-        for column in range(size):
-            is_regular = is_regular and abs(inverse[row, column]) < 1e50
-    for row in range(0 if is_regular else size):
-        for column in range(size):
-            inverse[row, column] = 0.0
+def has_sum_within(tiny: Floats, box: Floats) -> bool:
+    """Whether some prices of `tiny` may add up as a sheared box demands."""
+    height, row = (len(box) - CORNERS) // 3, int(box[SHEAR]) - 1
+    low = high = 0.0
+    for other in range(height):
+        low, high = low + tiny[CORNERS + other], high + tiny[CORNERS + height + other]
+    slack = 1 + (height + 2) * ROUNDING
+    return row < 0 or (
+        low <= box[CORNERS + height + row] * slack and high * slack >= box[CORNERS + row]
+    )

@@ -1,11 +1,11 @@
 """Lower bounds on F(x) for the plans whose optimal prices lie in a box.
 
 In the box, an item is *packed* if its reduced profit p − α·w is surely positive, *crossing* if
-that may be zero, and else *unpacked*. Both bounds here have the form
+that may be zero, and else *unpacked*. Large boxes get the relaxation's bound, from a line under
+each item's term. For small ones there is a second bound, of the form
 
     F(x) ≥ L + Σ charges of the items that x interdicts.
 
-The first is the relaxation's, from a line under each item's term. The second is for small boxes.
 The fractional packing y takes each kept packed item, no unpacked one, and fills the box's *tight*
 rows exactly. So for any prices α′ of those rows and any budget prices λ ≥ 0, with q = p − α′·w,
 
@@ -32,13 +32,11 @@ from interknap.problem import Problem
 from interknap.relaxation.several.boxes import (
     LEAST,
     Scaled,
-    bound_boxes,
-    bound_by_lines,
+    bound_box,
     find_ranges,
-    price_budgets,
     scale,
 )
-from interknap.runtime.arrays import Floats, Floats2D, Ints, Ints2D, Mask
+from interknap.runtime.arrays import Floats, Ints, Ints2D, Mask
 from interknap.runtime.kernels import inner, kernel
 
 UNPACKED, CROSSING, PACKED = -1, 0, 1
@@ -81,13 +79,13 @@ def program_work(problem: Problem, tight: int) -> int:
 
 
 @kernel
-def survey_box(survey: Survey, boxes: Floats2D, tight: Ints, few: int) -> tuple[int, float, float]:
-    """Bound the first box: by lines, and by the program too if `few` or fewer hyperplanes cross.
+def survey_box(survey: Survey, box: Floats, tight: Ints, few: int) -> tuple[int, float, float]:
+    """Bound the box: by lines, and by the program too if `few` or fewer hyperplanes cross.
 
     Returns their number, a bound on F (infinite if the box has no plan), and the plain loss.
     """
-    bound_boxes(survey.scaled, boxes)
-    planes, least = _take_sides(survey)[0], boxes[0, LEAST]
+    bound_box(survey.scaled, box)
+    planes, least = _take_sides(survey)[0], box[LEAST]
     if planes < len(tight) or (planes <= few and not _solve_program(survey, tight)):
         return planes, np.inf, 0.0
     if planes <= few:
@@ -117,61 +115,45 @@ def _take_sides(survey: Survey) -> tuple[int, int]:
 @kernel
 def sum_of_largest_crossing(survey: Survey, count: int) -> float:
     """At least the profit of any `count` crossing items."""
-    profits, largest = survey.scaled.profits, survey.largest
+    profits, largest = survey.scaled.profits, survey.largest[:count]
     for place in range(count):
         largest[place] = 0.0
     for item in range(len(profits)):
-        if survey.sides[item] == CROSSING and profits[item] > largest[count - 1]:
-            place = count - 1
-            while place > 0 and largest[place - 1] < profits[item]:
-                largest[place] = largest[place - 1]
-                place -= 1
-            largest[place] = profits[item]
+        if survey.sides[item] == CROSSING:
+            keep_largest(largest, profits[item])
     total = 0.0
     for place in range(count):
         total += largest[place]
     return total * (1 + (count + 2) * ROUNDING)
 
 
-@kernel
-def charge_by_lines(survey: Survey, box: Floats, wanted: float) -> tuple[float, float]:
-    """After `sort_items`: fill in the first bound's charges. Returns L, and those of packed items.
-
-    λ rises until they add up to `wanted`, if it can.
-    """
-    scaled = survey.scaled
-    priced_budget, _ = price_budgets(scaled)
-    total = 0.0
-    for boosts in range(_MOST_BOOSTS + 1):
-        factor, total = 1 + _BUDGET_STEP * min(boosts, 1), 0.0
-        priced_budget *= factor * (1 + 2 * ROUNDING)
-        for item in range(len(survey.sides)):
-            cost = scaled.priced_costs[item] = scaled.priced_costs[item] * factor
-            most = max(scaled.middles[item] + scaled.radii[item], 0.0)
-            survey.charges[item] = max(cost * (1 - 8 * ROUNDING) - most, 0.0)
-            total += survey.charges[item] if survey.sides[item] == PACKED else 0.0
-        if total >= wanted:
-            break
-    bound_by_lines(scaled, box, priced_budget)
-    return box[LEAST], total
+@inner
+def keep_largest(largest: Floats, number: float) -> None:
+    """Put the number into a falling list, unless it would come after the end."""
+    place = len(largest) - 1
+    if place >= 0 and number > largest[place]:
+        while place > 0 and largest[place - 1] < number:
+            largest[place] = largest[place - 1]
+            place -= 1
+        largest[place] = number
 
 
 @kernel
-def charge_by_program(survey: Survey, tight: Ints, wanted: float) -> float:
-    """For the items' `sides`: fill in the second bound's charges; return L, or ∞ for no plan.
+def charge_by_program(survey: Survey, tight: Ints, wanted: float) -> tuple[float, float]:
+    """For the items' `sides`: fill in the charges. Returns L, or ∞ for no plan.
 
-    The prices rise until the packed items' charges add up to `wanted`, if it can.
+    Also returns the packed items' charges. The prices rise until those reach `wanted`, if they can.
     """
     if not _solve_program(survey, tight):
-        return np.inf
-    least = 0.0
+        return np.inf, 0.0
+    least = total = 0.0
     for boosts in range(_MOST_BOOSTS + 1):
         least, total = _bound_by_program(survey, tight, boosts), 0.0
         for item in range(len(survey.sides)):
             total += survey.charges[item] if survey.sides[item] == PACKED else 0.0
         if total >= wanted:
             break
-    return least
+    return least, total
 
 
 @inner

@@ -26,10 +26,6 @@ from interknap.runtime.arrays import Floats, Ints
 from interknap.runtime.turns import Steps
 
 _PYTHON_WORK = 80_000
-# A grid is fine enough when one cell costs less than this share of the loss.
-_FINE = 0.1
-# The packed items' charges should add up to this many plain losses: see `charge_by_program`.
-_WANTED_CHARGES = 0.8
 
 
 class _Rule(NamedTuple):
@@ -67,9 +63,13 @@ class Vertex:
         self._rule: int | None = None
         self._pace: Pace | None = None
 
+    def note_game(self, level: int, loss: float, waste: float) -> None:
+        self._level, self._loss = level, min(self._loss, loss)
+        self._is_fine = waste < self._shared.dials.fine * self._loss
+
     def refine(self) -> Refining:
         shared, problem = self._shared, self._shared.problem
-        priced = self._survey(_WANTED_CHARGES)
+        priced = self._survey(shared.dials.vertex_charges)
         yield _PYTHON_WORK + program_work(problem, len(self._tight))
         if priced is None:
             return []
@@ -79,11 +79,9 @@ class Vertex:
         elif self._is_fine or self._level == shared.finest or self._census_is_short(priced):
             yield from self._enumerate()
         else:
-            self._level += 1
-            outcome = play_core(problem, priced.view, priced.charges, shared.board(self._level))
-            self._loss = min(self._loss, outcome.loss)
+            outcome = play_core(problem, priced.view, priced.charges, shared.board(self._level + 1))
+            self.note_game(self._level + 1, outcome.loss, outcome.waste)
             self.bound = max(self.bound, whole_bound(priced.least, outcome.loss))
-            self._is_fine = outcome.waste < _FINE * self._loss
             yield outcome.work
         return [self]
 
@@ -97,7 +95,7 @@ class Vertex:
         crossing = problem.weights[:, sides == CROSSING]
         fractional = min(crossing.shape)
         plain_loss = sum_of_largest_crossing(survey, fractional)
-        least = charge_by_program(survey, tight, wanted_charges * plain_loss)
+        least, _ = charge_by_program(survey, tight, wanted_charges * plain_loss)
         if least == math.inf:
             return None
         loose = sorted(set(range(problem.dimensions)).difference(tight.tolist()))
@@ -116,7 +114,7 @@ class Vertex:
         )
 
     def _census_is_short(self, priced: Priced) -> bool:
-        if self._level == 0 and self._shared.problem.size > 4 * _SHORT_CENSUS:
+        if self._level < self._shared.dials.vertex_levels:
             return False
         spare = self._shared.game.cutoff - priced.least + self._loss
         changes = priced.changes[priced.view.sides == PACKED]
