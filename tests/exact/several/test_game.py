@@ -4,7 +4,7 @@ import numpy as np
 from problems import blank_progress, make_problem
 
 from interknap.exact.schedule.several import solve_several
-from interknap.exact.several.boxes import Box
+from interknap.exact.several.boxes.points import exact_vertices
 from interknap.exact.several.boxes.shared import Shared
 from interknap.exact.several.game import Game
 from interknap.problem.progress import Progress, Response
@@ -25,9 +25,9 @@ def test_a_shared_vertex_is_not_left_to_a_box_that_is_still_in_hand():
     weights = [[1, 2, 3, 4], [4, 3, 1, 2]]
     problem = make_problem(np.sum(weights, axis=0), weights, [1] * 4, 1, [5, 5])
     shared = Shared(Game(problem, blank_progress(problem)))
-    box = root_box(shared.survey.scaled, 99.0)
+    box = root_box(shared.survey.scaled, 99.0)[0]
     slow, quick = (
-        Box(shared, np.arange(2), box)._exact_vertices([(0, 1), (1, 2), (2, 3)]) for _ in range(2)
+        exact_vertices(shared, np.arange(2), box, [(0, 1), (1, 2), (2, 3)]) for _ in range(2)
     )
     next(slow), next(slow)
     vertices = []
