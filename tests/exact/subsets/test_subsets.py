@@ -3,6 +3,7 @@
 import random
 import tracemalloc
 
+import exact_trials
 import naive
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from problems import blank_progress, make_problem
 
 from interknap.exact import subsets
 from interknap.exact.subsets import families
+from interknap.exact.subsets.halves import respond_by_halves
 
 
 def draw(seed):
@@ -61,3 +63,15 @@ def test_keeps_to_the_memory_that_it_asks_for():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert 2**24 // 8 < peak <= memory
+
+
+def test_pairing_the_halves_gives_a_best_response():
+    for seed in range(300):
+        rng = random.Random(seed)
+        problem = exact_trials.random_problem(rng, most_items=10)
+        plan = np.array([rng.random() < seed % 4 / 3 for _ in range(problem.size)], np.bool_)
+        packed, profit, ceiling = respond_by_halves(problem, plan)
+        best = exact_trials.brute_force(problem).values[~plan @ 2 ** np.arange(problem.size)]
+        assert problem.profits @ packed == profit == ceiling == best
+        assert problem.weights[0] @ packed <= problem.capacities[0]
+        assert not (packed & plan).any()

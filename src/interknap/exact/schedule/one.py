@@ -55,6 +55,9 @@ _SETS_DELAY, _SETS_DELAY_PER_WORK = 1_300_000, 1 / 32
 _SETS_SHARE = 32
 _SETS_MEMORY, _SETS_MEMORY_FOR_FEW = 1 / 4, 3 / 4
 _FEW_ITEMS, _RELAXATION_EFFORT_FOR_FEW = 25, 2**12
+# Few items with large weights form no runs of sums, and a split that holds out seldom closes soon.
+# So all before the table is hurried, and is then too short to need the compiler.
+_LARGE_WEIGHT, _HASTE = 2**20, 8
 
 # The subset-sum proof is by far the best where it applies, so its slices are charged little.
 _FREE_SUBSET_SUM_SLICES = 4
@@ -67,7 +70,7 @@ _LEAST_PRICE_SLICE = 1_500_000
 def solve_one(problem: Problem, progress: Progress) -> None:
     """Work until `progress` is settled, or it has a note that says why not."""
     steps = _by_split_item(problem, progress)
-    if is_proportional(problem):
+    if is_proportional(problem) and _haste(problem) == 1:
         steps = take_turns([_subset_sum_steps(problem, progress), steps])
     for _ in steps:
         if progress.settled:
@@ -88,9 +91,14 @@ def is_proportional(problem: Problem) -> bool:
     return first > 0 and profits.item(0) * last == profits.item(-1) * first
 
 
+def _haste(problem: Problem) -> int:
+    return _HASTE if problem.size <= _FEW_ITEMS and problem.weights.max() >= _LARGE_WEIGHT else 1
+
+
 def _by_split_item(problem: Problem, progress: Progress) -> Steps:
     effort = _RELAXATION_EFFORT_FOR_FEW if problem.size <= _FEW_ITEMS else _RELAXATION_EFFORT
-    opening = yield from open_run(problem, progress, effort)
+    haste = _haste(problem)
+    opening = yield from open_run(problem, progress, effort, haste)
     if opening is None:
         return
     items, referee, parked, unsplit_are_open = opening
@@ -99,7 +107,7 @@ def _by_split_item(problem: Problem, progress: Progress) -> Steps:
         proofs = [
             search.steps(crew),
             at_share(referee.retrials(), _RETRIAL_SHARE),
-            after(_SETS_DELAY, partial(_all_sets_steps, problem, progress)),
+            after(_SETS_DELAY // haste, partial(_all_sets_steps, problem, progress)),
             after(_TABLE_DELAY, partial(_table_steps, opening, search, crew)),
         ]
         if not is_proportional(problem):
@@ -132,7 +140,7 @@ def _all_sets_steps(problem: Problem, progress: Progress) -> Steps:
     is_few = problem.size <= _FEW_ITEMS
     share, memory = (math.inf, _SETS_MEMORY_FOR_FEW) if is_few else (_SETS_SHARE, _SETS_MEMORY)
     if subsets.fits(problem, int(memory * progress.memory_limit)):
-        yield int(_SETS_DELAY_PER_WORK * subsets.work_per_aim(problem))
+        yield int(_SETS_DELAY_PER_WORK * subsets.work_per_aim(problem) / _haste(problem))
         yield from at_share(subsets.steps(problem, progress), share)
 
 

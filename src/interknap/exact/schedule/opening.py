@@ -24,7 +24,7 @@ class Opening(NamedTuple):
 
 
 def open_run(
-    problem: Problem, progress: Progress, relaxation_effort: int
+    problem: Problem, progress: Progress, relaxation_effort: int, haste: int
 ) -> Generator[int, None, Opening | None]:
     """Returns None if the run is settled."""
     if progress.lower_bound and progress.settled:
@@ -37,7 +37,7 @@ def open_run(
     # Against a plan that leaves no more than fits, the follower earns F(x) itself.
     referee = Referee(problem, progress, items.profit_step, math.ceil(relaxed.bound))
     referee.judge(relaxed.plan)
-    parked = yield from screen(items, referee)
+    parked = yield from screen(items, referee, haste)
     if progress.settled:
         return None
     return Opening(items, referee, parked, relaxed.bound < relaxed.value)

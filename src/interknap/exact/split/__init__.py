@@ -56,15 +56,15 @@ class Parked(NamedTuple):
     """How far above the bound the next attempt aims."""
 
 
-def screen(items: Items, referee: Referee) -> Generator[int, None, list[Parked]]:
-    """Settle the easy splits, and return the others."""
+def screen(items: Items, referee: Referee, haste: int = 1) -> Generator[int, None, list[Parked]]:
+    """Settle the easy splits, and return the others. `haste` divides the time for each."""
     size = len(items.profits)
     work, arrays = new_workspace(size, 0, 0), new_screen(size)
     count, finished = NEW, False
     while not finished and not referee.splits_are_settled:
         cutoff = referee.cutoff
         count, finished, lowest, value, spent = screen_splits(
-            items, work, arrays, count, cutoff, _PATIENCE, SLICE
+            items, work, arrays, count, cutoff, _PATIENCE // haste, SLICE
         )
         if value >= 0:
             referee.accept(arrays.best[PLAN].copy(), arrays.best[PACKED].copy(), value)

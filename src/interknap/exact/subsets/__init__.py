@@ -11,6 +11,7 @@ from itertools import cycle
 import numpy as np
 
 from interknap.exact.subsets.families import BLOCK_ITEMS, Family, Totals, add_supersets, some_member
+from interknap.exact.subsets.halves import respond_by_halves
 from interknap.problem import Problem
 from interknap.problem.follower import respond
 from interknap.problem.progress import Progress
@@ -50,9 +51,11 @@ def steps(problem: Problem, progress: Progress) -> Steps:
         if plan is None:
             progress.raise_bound(aim + 1)
         else:
-            response = respond(
-                problem, plan, progress.clock, memory_limit=progress.memory_limit // 4
-            )
+            if problem.dimensions == 1:
+                response = respond_by_halves(problem, plan)
+            else:
+                memory = progress.memory_limit // 4
+                response = respond(problem, plan, progress.clock, memory_limit=memory)
             progress.offer(plan, response._replace(ceiling=min(response.ceiling, aim)))
         yield _NANOSECONDS_PER_AIM
 

@@ -27,7 +27,7 @@ class Totals:
     def __init__(self, numbers: Ints) -> None:
         numbers = np.pad(numbers, (0, max(0, _ROW_ITEMS - len(numbers))))
         within_row, self._by_row, self._by_block = map(
-            _set_totals, np.split(numbers, [_ROW_ITEMS, BLOCK_ITEMS])
+            set_totals, np.split(numbers, [_ROW_ITEMS, BLOCK_ITEMS])
         )
         self.blocks = len(self._by_block)
         order = within_row.argsort()
@@ -44,7 +44,8 @@ class Totals:
         return self._least.take(self._rising.searchsorted(spare, "right"), axis=0).ravel()
 
 
-def _set_totals(numbers: Ints) -> Ints:
+def set_totals(numbers: Ints) -> Ints:
+    """By set number."""
     totals = np.zeros(1, np.int64)
     for number in numbers:
         totals = np.concatenate((totals, totals + number))
