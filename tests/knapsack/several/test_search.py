@@ -1,6 +1,8 @@
 """Each part of the packer's search, forced on its own against a list of all points."""
 
+import gc
 import tracemalloc
+import weakref
 from itertools import islice
 
 import numpy as np
@@ -190,6 +192,18 @@ def test_memory_stays_within_its_limit(size, height):
         tracemalloc.stop()
     assert peak <= limit and first < found.profit
     check_point(knapsack, found.taken, found.profit)
+
+
+def test_a_paused_packer_is_freed_without_the_collector():
+    found = Packer(*correlated(200, 30))
+    assert len(list(islice(found.improve(None, MEMORY), 20))) == 20
+    steps = weakref.ref(found._steps)
+    gc.disable()
+    try:
+        del found
+        assert steps() is None
+    finally:
+        gc.enable()
 
 
 def test_a_lister_announces_the_growth_of_its_stack():

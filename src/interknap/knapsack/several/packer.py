@@ -155,32 +155,41 @@ class Packer:
     def __init__(
         self, profits: Ints, weights: Ints, capacities: Ints, counts: Ints, crew: Crew | None = None
     ) -> None:
-        root = self._root = Root(profits, weights, capacities, counts)
-        self._unit = root.unit
-        self._crew = crew
-        self._enough, self._memory_limit = FAR, 0
-        self._steps: Iterator[int] | None = None
+        search = self._search = _Search(Root(profits, weights, capacities, counts), crew)
+        self._steps: Steps | None = None
         self.floor = 0
-        self.ceiling = min(int(profits @ root.counts), int(root.bound) * root.unit)
-        self.taken = round_fractional(root.lp, root.weights, root.capacities, root.counts)
-        self.profit = int(profits @ self.taken)
+        self.taken, self.profit, self.ceiling = search.taken, search.profit, search.ceiling
 
     def improve(self, enough: int | None, memory_limit: int) -> Iterator[int]:
         """Yield each slice's work until the search ends, the profit is enough, or memory is out.
 
         A later call goes on where this one was left.
         """
-        self._enough = FAR if enough is None else min(enough, FAR)
+        search = self._search
+        search.enough = FAR if enough is None else min(enough, FAR)
         # Half is for the proof, and half for the search for packings.
-        self._memory_limit = max(memory_limit, _LEAST_MEMORY) // 2
-        while max(self.profit, self.floor) < self.ceiling and self.profit < self._enough:
-            self._steps = self._steps or self._search()
+        search.memory_limit = max(memory_limit, _LEAST_MEMORY) // 2
+        while max(self.profit, self.floor) < self.ceiling and self.profit < search.enough:
+            search.floor = self.floor
+            self._steps = self._steps or search.run()
             work = next(self._steps, None)
+            self.taken, self.profit, self.ceiling = search.taken, search.profit, search.ceiling
             if work is None:
                 self._steps = None
                 return
             if max(self.profit, self.floor) < self.ceiling:
                 yield work
+
+
+class _Search:
+    """A packer's state. It does not hold its own steps: that cycle would keep their memory."""
+
+    def __init__(self, root: Root, crew: Crew | None) -> None:
+        self._root, self._unit, self._crew = root, root.unit, crew
+        self.floor, self.enough, self.memory_limit = 0, FAR, 0
+        self.ceiling = min(int(root.profits @ root.counts), int(root.bound)) * root.unit
+        self.taken = round_fractional(root.lp, root.weights, root.capacities, root.counts)
+        self.profit = int(root.profits @ self.taken) * root.unit
 
     @property
     def _target(self) -> int:
@@ -192,8 +201,8 @@ class Packer:
         """How many profits matter and are not yet ruled out."""
         return self.ceiling // self._unit + 1 - self._target
 
-    def _search(self) -> Steps:
-        """Ends only if the proof is out of memory. Else `improve` leaves it at the ceiling."""
+    def run(self) -> Steps:
+        """Ends only if the proof is out of memory. Else the packer leaves it at the ceiling."""
         yield from self._follow_root(self._root.finish())
         size = _FIRST_CORE + len(self._root.capacities) // 2
         core, beams = self._root.core(self._target, size), self._widen_beams()
@@ -255,7 +264,7 @@ class Packer:
             height = len(self._root.capacities)
             core = self._root.core(self._target, height + 12 + 3 * width.bit_length())
             needed = (2 * width + 2) * node_bytes(height, len(core.kinds))
-            if needed > min(self._memory_limit, _BEAM_BYTES):
+            if needed > min(self.memory_limit, _BEAM_BYTES):
                 return
             base = int(self._root.profits @ core.lower)
             beam = Beam(*self._root.program(core), self._target - base, width)
@@ -287,20 +296,20 @@ class Packer:
     def _walk(self, core: Core, aim: int | None, most_work: float) -> Steps:
         """Search a core. With an `aim`, rule out that profit on the way."""
         base, threads = int(self._root.profits @ core.lower), self._crew.size if self._crew else 1
-        if 3 * node_bytes(len(self._root.capacities), len(core.kinds)) > self._memory_limit:
+        if 3 * node_bytes(len(self._root.capacities), len(core.kinds)) > self.memory_limit:
             raise _OutOfMemory
-        walks = [Walk(*self._root.program(core), self._memory_limit // (4 * threads))]
+        walks = [Walk(*self._root.program(core), self.memory_limit // (4 * threads))]
         total = 0
         while walks and total < most_work:
             needed = sum(walk.next_bytes for walk in walks)
-            if needed > self._memory_limit:
+            if needed > self.memory_limit:
                 raise _OutOfMemory
-            fits_another = needed + max(walk.next_bytes for walk in walks) <= self._memory_limit
+            fits_another = needed + max(walk.next_bytes for walk in walks) <= self.memory_limit
             if total > _ALONE and len(walks) < threads and fits_another:
                 walks += filter(None, [max(walks, key=lambda walk: walk.ceiling).split()])
             floor = self._target - base
             goal = floor if aim is None else max(aim - base, floor)
-            enough = max(-(-min(self._enough, self.ceiling) // self._unit) - base, floor)
+            enough = max(-(-min(self.enough, self.ceiling) // self._unit) - base, floor)
             step = int(min(most_work - total, SLICE, total + _ALONE + 1))
             tasks = [partial(walk.advance, goal, floor, step, enough=enough) for walk in walks]
             outcomes = self._crew.run(tasks) if self._crew else [tasks[0]()]
