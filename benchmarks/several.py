@@ -3,44 +3,46 @@
     python benchmarks/several.py FOLDER
 
 FOLDER holds instances as JSON, and a reference.csv with the columns file, relaxation, best, proved
-and knapsack_optimum. Instances without a `best` count as large: they are run to the time limit.
+and knapsack_optimum. Instances without a `best` are left to records.py.
 """
 
 import argparse
 import csv
 import json
 import time
+from itertools import product
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 import highspy
 import numpy as np
 
 import interknap
 
-PARTS = ("follower", "relaxation", "exact", "large", "fptas")
+PARTS = ("follower", "relaxation", "exact", "generated", "fptas")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", choices=PARTS, action="append", help="run just this part")
-    parser.add_argument("--time-limit", type=float, default=30, help="seconds per solve")
+    parser.add_argument("--time-limit", type=float, default=10, help="seconds per solve")
     parser.add_argument("--baseline-limit", type=float, default=8, help="seconds per cut loop")
     parser.add_argument(
         "--baseline-every", type=int, default=1, help="run the cut loop on every Nth instance"
     )
+    parser.add_argument("--seeds", type=int, default=3, help="for each generated family")
     parser.add_argument("--threads", type=int, help="default: one per core")
     options = parser.parse_args()
     with (options.folder / "reference.csv").open() as table:
         cases = [Case(options.folder, row) for row in csv.DictReader(table)]
     known = [case for case in cases if case.row["best"]]
-    warm_up()
+    interknap.compile_kernels()
     parts = {
         "follower": lambda: follower(known),
         "relaxation": lambda: relaxation(known, options),
         "exact": lambda: exact(known, options),
-        "large": lambda: large([case for case in cases if case not in known], options),
+        "generated": lambda: generated(options),
         "fptas": lambda: fptas(options),
     }
     for part in options.only or PARTS:
@@ -82,13 +84,6 @@ def print_table(title: str, header: list[str], rows: list[list[object]]) -> None
     print(f"\n### {title}\n")
     for row in (header, ["---"] * len(header), *rows):
         print("|", " | ".join(map(str, row)), "|", flush=True)
-
-
-def warm_up() -> None:
-    """Compile every kernel before anything is timed."""
-    instance = interknap.generate("uncorrelated", 200, seed=0, capacities=2)
-    for method in ("relaxation", "fptas", "exact"):
-        interknap.solve(instance, method=method, time_limit=2)
 
 
 def follower(cases: list[Case]) -> None:
@@ -158,16 +153,26 @@ def exact(cases: list[Case], options: argparse.Namespace) -> None:
     print_table("Values below the reference's", ["instance", "was", "now", "status"], improved)
 
 
-def large(cases: list[Case], options: argparse.Namespace) -> None:
+def generated(options: argparse.Namespace) -> None:
+    """Weights and costs are uniform up to 1,000, and each limit is a fifth of its total."""
     rows = []
-    for case in cases:
-        result, seconds = case.solve(options, "exact")
-        value = f"{result.value}" if result.value_is_exact else f"≤ {result.value}"
-        size = case.weights.shape[::-1]
-        rows.append([case.name, *size, value, result.lower_bound, f"{result.gap:.1%}"])
-        rows[-1].append(f"{seconds:.1f}")
-    header = ["instance", "items", "capacities", "value", "lower bound", "gap", "s"]
-    print_table(f"Large instances, with a limit of {options.time_limit:g} s", header, rows)
+    for capacities, items in ((2, 50), (2, 100), (2, 200), (2, 1000), (3, 100), (3, 1000)):
+        results = []
+        for follows_weight, seed in product((False, True), range(options.seeds)):
+            random = np.random.default_rng(100 + seed)
+            costs, profits, *weights = random.integers(1, 1001, (capacities + 2, items))
+            if follows_weight:
+                profits = sum(weights) // capacities + random.integers(1, 501, items)
+            limits = {"budget": costs.sum() // 5, "capacity": np.sum(weights, axis=1) // 5}
+            instance = interknap.Instance(profits=profits, weights=weights, costs=costs, **limits)
+            results.append(
+                interknap.solve(instance, time_limit=options.time_limit, threads=options.threads)
+            )
+        gaps, seconds = [result.gap for result in results], [result.seconds for result in results]
+        figures = gaps.count(0), f"{max(gaps):.2%}", f"{median(seconds):.2f}"
+        rows.append([capacities, f"{items:,}", len(results), *figures])
+    header = ["capacities", "items", "instances", "proved", "largest gap", "median s"]
+    print_table(f"Generated instances, with a limit of {options.time_limit:g} s", header, rows)
 
 
 def fptas(options: argparse.Namespace) -> None:

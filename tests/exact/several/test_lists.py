@@ -1,4 +1,4 @@
-"""The list bound case by case, and the average of packings, against every plan."""
+"""The list bound case by case, and for reordered lists, against every plan."""
 
 import math
 from itertools import combinations_with_replacement, islice, product
@@ -9,9 +9,10 @@ from problems import blank_progress
 from several_cases import SHAPES, mixed_problem, random_problem
 from several_trials import all_values
 
-from interknap.exact.several import lists, mixture
+from interknap.exact.several import lists
 from interknap.exact.several.game import Game
 from interknap.exact.several.lists import Stops
+from interknap.exact.several.reordering import Reordering
 
 
 def stopped_plans(problem, order):
@@ -83,24 +84,21 @@ def test_the_census_of_a_stop_keeps_each_of_its_plans(shape, monkeypatch):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_an_average_of_packings_bounds_every_plan(shape, monkeypatch):
-    least_kept, averages = mixture._least_kept, []
-    monkeypatch.setattr(
-        mixture, "_least_kept", lambda *given: averages.append(given[1]) or least_kept(*given)
-    )
+def test_reordered_lists_bound_the_overloading_plans(shape):
     raised = 0
-    for budgets, dimensions in product((2, 3, 4), (1, 2, 3)):
-        problem = random_problem(3, 9, dimensions, shape, budgets)
-        if not problem.size:
-            continue
-        progress = blank_progress(problem)
-        list(islice(mixture.mix_packings(Game(problem, progress)), 16))
-        values, _, allowed = all_values(problem)
-        kept = np.arange(len(values))[:, None] >> np.arange(problem.size) & 1
-        while averages:
-            gains = averages.pop()
-            assert (kept @ gains <= values * (1 + 1e-14)).all()
-            assert least_kept(problem, gains) <= math.ceil((kept @ gains)[allowed].min())
-        assert progress.lower_bound <= values[allowed].min()
-        raised += progress.lower_bound > 0
+    for seed in range(0, 24, 3):
+        problem = mixed_problem(seed, shape, 9)
+        if problem.size:
+            values, fits, allowed = all_values(problem)
+            game = Game(problem, blank_progress(problem))
+            list(islice(Reordering(game).steps(), 150))
+            assert game.overloading_bound <= values[allowed & ~fits].min(initial=2**62)
+            raised += game.overloading_bound > 0
     assert raised
+
+
+def test_reordering_beats_the_first_list():
+    problem = random_problem(1, 120, 6)
+    lists = Reordering(Game(problem, blank_progress(problem)))
+    bounds = [lists.bound for _ in islice(lists.steps(), 1500) if lists.bound]
+    assert bounds[-1] > 1.01 * bounds[0]

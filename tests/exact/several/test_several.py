@@ -13,7 +13,6 @@ from interknap.exact.schedule.several import solve_several
 from interknap.exact.several import cuts
 from interknap.exact.several.cuts import Search
 from interknap.exact.several.game import Game
-from interknap.exact.several.mixture import mix_packings
 from interknap.exact.several.plans import shake_plans
 from interknap.problem.follower import respond
 from interknap.problem.progress import OutOfMemory
@@ -54,16 +53,6 @@ def test_the_tree_alone_finds_the_optimum(shape, threads, monkeypatch):
             list(Search(Game(problem, progress), progress.value).run(np.inf, crew))
             assert progress.value == naive.optimum(*as_lists(problem))
             check_best(problem, progress)
-
-
-@pytest.mark.parametrize("shape", SHAPES)
-def test_the_mixture_is_a_bound(shape):
-    for problem in small_problems(shape, 8):
-        progress = blank_progress(problem)
-        list(islice(mix_packings(Game(problem, progress)), 64))
-        optimum = naive.optimum(*as_lists(problem))
-        assert progress.lower_bound <= optimum
-        assert progress.lower_bound > 0 or optimum == 0 or shape == "wild"
 
 
 def test_the_plan_search_reaches_the_optimum():
@@ -153,3 +142,12 @@ def test_public_instances_are_proved(public_data):
         result = interknap.solve(interknap.read(public_data / "multi" / row["file"]))
         assert result.lower_bound == result.value <= int(row["best"])
         assert result.value == int(row["best"]) or row["proved"] == "no"
+
+
+def test_public_instances_with_several_budgets_have_their_published_optima(public_data):
+    with (public_data / "sac" / "reference.csv").open() as table:
+        rows = list(csv.DictReader(table))
+    assert rows
+    for row in rows:
+        result = interknap.solve(interknap.read(public_data / "sac" / row["file"]))
+        assert result.lower_bound == result.value == int(row["optimum"]), row["file"]

@@ -1,22 +1,21 @@
 """Several capacities or budgets: which proofs run, and for how long.
 
-All take turns by counted work, so that runs repeat. Whichever holds the best bound gets most of
+All take turns by counted work, so that runs repeat. Whichever promises the best bound gets most of
 the time, and the others get enough to overtake it. docs/several-proofs.md has the arguments.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
+from interknap.exact.schedule.race import Race, fading
 from interknap.exact.several import fitting
-from interknap.exact.several.boxes import search_boxes
-from interknap.exact.several.cases import CaseSearch
+from interknap.exact.several.boxes import likely_reach, search_boxes
 from interknap.exact.several.cuts import Search
 from interknap.exact.several.game import Game
 from interknap.exact.several.lists import search_lists
-from interknap.exact.several.mixture import mix_packings
 from interknap.exact.several.plans import answer_best_plan, follow_prices, shake_plans, try_plan
+from interknap.exact.several.reordering import Reordering
 from interknap.problem import Problem
 from interknap.problem.follower import quick_response
 from interknap.problem.progress import OutOfMemory, Progress
@@ -26,25 +25,25 @@ from interknap.runtime.turns import Crew, Steps, after, at_share, take_turns
 
 # Work is counted in about nanoseconds, and shares are relative to a proof that leads.
 _FIRST_ANSWER, _LAST_ANSWER = 20_000_000, 2_000_000_000
-# A proof that does not lead keeps its share for a trial, and then fades to a part of it.
-_LEAST_PART = 0.03
 # The leader's knapsack is needed in any case.
-_FITTING_TRIAL, _FITTING_LEAST_PART = 50_000_000, 0.2
+_FITTING_TRIAL, _FITTING_LEAST_PART = 50_000_000, 0.1
 # The list bound shows its worth after a few programs for each capacity.
-_LIST_TRIAL_PER_CAPACITY = 3_000_000
+_LIST_TRIAL_PER_CAPACITY = 2_000_000
+# With fewer capacities, the boxes are far better than any list.
+_LEAST_REORDERED_CAPACITIES, _REORDER_TRIAL_PER_CAPACITY = 5, 10_000_000
 # There is a box for each set of capacities, and the first bounds are low.
-_BOX_DELAY, _BOX_TRIAL = 1_000_000, 500_000_000
+_BOX_DELAY, _BOX_TRIAL = 1_000_000, 100_000_000
 _MOST_BOXED_CAPACITIES = 9
 # One node of the tree must fit in a slice of work, and with many kinds it seldom gets far.
-_CUT_TRIAL = 100_000_000
+_CUT_TRIAL = 50_000_000
 _MOST_KINDS_TO_CUT, _MANY_KINDS, _CUT_SHARE_FOR_MANY = 3000, 150, 0.05
 _FIRST_RUNG, _RUNG_GROWTH = 5_000_000, 3
 # The table of all sets has a known cost, so it waits until the others have spent as much.
 _SETS_DELAY, _SETS_SHARE, _SETS_MEMORY = 2_000_000, 4, 1 / 4
 # With several budgets, the leader's knapsack at the best prices is hard, and finds the best plans.
-_PRICE_DELAY, _PRICE_SHARE, _PRICE_SHARE_FOR_BUDGETS = 5_000_000, 0.03, 0.3
+_PRICE_DELAY, _PRICE_SHARE, _PRICE_SHARE_FOR_BUDGETS = 5_000_000, 0.02, 0.3
 _LATE_DELAY = 20_000_000
-_SHAKE_SHARE, _ANSWER_SHARE, _MIXTURE_SHARE = 0.05, 0.2, 0.2
+_SHAKE_SHARE, _ANSWER_SHARE = 0.05, 0.2
 
 
 def solve_several(problem: Problem, progress: Progress) -> None:
@@ -88,37 +87,46 @@ def _run(progress: Progress, steps: Steps) -> None:
 
 def _strands(game: Game, crew: Crew) -> list[Steps]:
     problem, progress, kinds = game.problem, game.progress, len(game.rules.counts)
+    dimensions, race = problem.dimensions, Race(lambda: game.cutoff + 1)
 
-    def by_cases(search: Callable[[Game], CaseSearch], trial: int) -> Steps:
-        cases = search(game)
-        return _fading(cases.steps(crew), trial, lambda: cases.bound >= best_other_bound())
+    def by_lists() -> Steps:
+        cases = search_lists(game)
+        return race.run(
+            cases.steps(crew), lambda: cases.bound, _LIST_TRIAL_PER_CAPACITY * dimensions
+        )
 
-    def best_other_bound() -> int:
-        return max(game.overloading_bound, progress.lower_bound)
+    def by_better_lists() -> Steps:
+        lists = Reordering(game)
+        return race.run(
+            lists.steps(), lambda: lists.bound, _REORDER_TRIAL_PER_CAPACITY * dimensions
+        )
 
-    def later(delay: int, share: float, steps: Steps) -> Steps:
-        return after(delay, lambda: at_share(steps, share))
+    def by_boxes() -> Steps:
+        cases = search_boxes(game)
+        return race.run(cases.steps(crew), lambda: cases.bound, _BOX_TRIAL, likely_reach(game))
+
+    def by_cuts() -> Steps:
+        ladder, share = _Ladder(game, crew), 1.0 if kinds <= _MANY_KINDS else _CUT_SHARE_FOR_MANY
+        return race.run(at_share(ladder.steps(), share), lambda: ladder.bound, _CUT_TRIAL)
 
     price_share = _PRICE_SHARE if len(problem.budgets) == 1 else _PRICE_SHARE_FOR_BUDGETS
     others = [
-        by_cases(search_lists, _LIST_TRIAL_PER_CAPACITY * problem.dimensions),
-        later(_PRICE_DELAY, price_share, follow_prices(game, crew)),
-        later(_LATE_DELAY, _SHAKE_SHARE, shake_plans(game)),
-        later(_LATE_DELAY, _ANSWER_SHARE, _keep_answering(game)),
-        later(_LATE_DELAY, _MIXTURE_SHARE, mix_packings(game)),
+        by_lists(),
+        after(_PRICE_DELAY, lambda: at_share(follow_prices(game, crew), price_share)),
+        after(_LATE_DELAY, lambda: at_share(shake_plans(game), _SHAKE_SHARE)),
+        after(_LATE_DELAY, lambda: at_share(_keep_answering(game), _ANSWER_SHARE)),
         after(_SETS_DELAY, lambda: _all_sets_steps(problem, progress)),
     ]
-    if problem.dimensions <= _MOST_BOXED_CAPACITIES:
-        delay = _BOX_DELAY * problem.dimensions**2
-        others.append(after(delay, lambda: by_cases(search_boxes, _BOX_TRIAL)))
+    if dimensions >= _LEAST_REORDERED_CAPACITIES:
+        others.append(after(_LATE_DELAY + _LIST_TRIAL_PER_CAPACITY * dimensions, by_better_lists))
+    if dimensions <= _MOST_BOXED_CAPACITIES:
+        others.append(after(_BOX_DELAY * dimensions**2, by_boxes))
     if kinds <= _MOST_KINDS_TO_CUT:
-        ladder = _Ladder(game, crew)
-        share = 1.0 if kinds <= _MANY_KINDS else _CUT_SHARE_FOR_MANY
-        others.append(_fading(at_share(ladder.steps(), share), _CUT_TRIAL, ladder.leads))
-    leader = _fading(
+        others.append(by_cuts())
+    leader = fading(
         fitting.steps(game, crew),
         _FITTING_TRIAL,
-        lambda: game.fitting_bound <= best_other_bound(),
+        lambda: game.fitting_bound <= max(game.overloading_bound, progress.lower_bound),
         _FITTING_LEAST_PART,
     )
     return [leader, *(_while_overloading_is_open(game, steps) for steps in others)]
@@ -128,16 +136,6 @@ def _while_overloading_is_open(game: Game, steps: Steps) -> Steps:
     """Once those plans are settled, only the leader's knapsack is left."""
     while game.overloading_bound <= game.cutoff and (work := next(steps, None)) is not None:
         yield work
-
-
-def _fading(
-    steps: Steps, trial: int, leads: Callable[[], bool], least: float = _LEAST_PART
-) -> Steps:
-    """The same steps, at a share that fades once they have not led for `trial`."""
-    behind = 0
-    for work in steps:
-        behind = 0 if leads() else behind + work
-        yield math.ceil(work / max(min(trial / (behind + 1), 1.0) ** 2, least))
 
 
 def _all_sets_steps(problem: Problem, progress: Progress) -> Steps:
@@ -157,10 +155,7 @@ class _Ladder:
 
     def __init__(self, game: Game, crew: Crew) -> None:
         self._game, self._crew = game, crew
-        self._bound = 0
-
-    def leads(self) -> bool:
-        return self._bound >= self._game.progress.lower_bound
+        self.bound = 0
 
     def steps(self) -> Steps:
         game, progress = self._game, self._game.progress
@@ -183,7 +178,7 @@ class _Ladder:
         for work in search.run(allowance, self._crew):
             if search.finished:
                 self._game.raise_bound(search.threshold)
-                self._bound = self._game.progress.lower_bound
+                self.bound = search.threshold
             yield work
 
 

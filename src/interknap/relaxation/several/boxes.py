@@ -25,6 +25,7 @@ from interknap.knapsack.several.simplex import (
     select,
 )
 from interknap.problem import Problem
+from interknap.relaxation.several.leader import affordable_items
 from interknap.runtime.arrays import Floats, Floats2D, Ints, Mask
 from interknap.runtime.kernels import inner, kernel
 
@@ -68,7 +69,7 @@ def scale(problem: Problem, distinct: Mask) -> Scaled:
         problem.weights / np.maximum(problem.capacities, 1)[:, None],
         problem.cost_rows.astype(np.float64),
         budgets.astype(np.float64),
-        (problem.cost_rows <= budgets[:, None]).all(axis=0),
+        affordable_items(problem),
         distinct,
         middles, radii, priced_costs, slopes, bends,
         np.empty(size, np.int64),

@@ -26,7 +26,7 @@ from interknap.exact.several.boxes.refining import (
     WASTE,
     refine_cases,
 )
-from interknap.exact.several.boxes.shared import Shared
+from interknap.exact.several.boxes.shared import Shared, table_sides
 from interknap.exact.several.boxes.vertex import Vertex
 from interknap.exact.several.cases import Case, CaseSearch, Refining
 from interknap.exact.several.game import Game
@@ -37,7 +37,8 @@ from interknap.runtime.turns import SLICE
 # Work is counted in about nanoseconds.
 _PYTHON_WORK = 100_000
 _FIRST_SLICE = 500_000
-_SHELVES_PER_PROFIT = 32
+# More shelves would only make the batches smaller.
+_SHELVES_PER_PROFIT, _SHELVES_PER_GAP = 32, 48
 _LEAST_ROWS_TO_SHEAR = 2
 _MOST_IN_HAND, _SPARE_ROWS = 1000, 2000
 
@@ -58,30 +59,41 @@ def search_boxes(game: Game) -> CaseSearch:
     return CaseSearch(game, shelves.put(cases), lambda: shelves.bytes)
 
 
+def likely_reach(game: Game) -> float:
+    """With too many capacities for a table, the plain loss stays until a census, if one comes."""
+    problem = game.problem
+    if table_sides(game):
+        return math.inf
+    return game.progress.value - int(np.sort(problem.profits)[-problem.dimensions :].sum())
+
+
 class Shelves:
     """The cases of `refining.py`, sorted onto shelves by their floors."""
 
     def __init__(self, shared: Shared) -> None:
         self.shared = shared
-        # A power of two, so that floats divide by it exactly.
-        self.height = 1 << (int(shared.problem.profits.max()) // _SHELVES_PER_PROFIT).bit_length()
-        self.height = max(self.height // 2, 1)
+        self._least_height = int(shared.problem.profits.max()) // _SHELVES_PER_PROFIT
         self.bytes = self.work = 0
         self.batch_size = 16
         self._piles: dict[int, list[Floats2D]] = {}
         self._lock = threading.Lock()
 
-    def put(self, cases: Floats2D) -> list[Case]:
+    def height_at(self, bound: int) -> int:
+        """The distance between shelves. It is a power of two, so floats divide by it exactly."""
+        height = max((self.shared.game.cutoff - bound) // _SHELVES_PER_GAP, self._least_height, 1)
+        return 1 << height.bit_length() - 1
+
+    def put(self, cases: Floats2D, height: int = 1) -> list[Case]:
         """Returns the shelves that were empty until now."""
         cases = cases[np.argsort(cases[:, FLOOR])]
-        numbers, starts = np.unique(cases[:, FLOOR] // self.height, return_index=True)
+        bounds, starts = np.unique(cases[:, FLOOR] // height * height, return_index=True)
         new: list[Case] = []
         with self._lock:
             self.bytes += cases.nbytes
-            for number, pile in zip(map(int, numbers), np.split(cases, starts[1:]), strict=False):
-                if number not in self._piles:
-                    new.append(Shelf(self, number))
-                self._piles.setdefault(number, []).append(pile.copy())
+            for bound, pile in zip(map(int, bounds), np.split(cases, starts[1:]), strict=False):
+                if bound not in self._piles:
+                    new.append(Shelf(self, bound))
+                self._piles.setdefault(bound, []).append(pile.copy())
         return new
 
     def note_batch(self, count: int, left: int, work: int) -> None:
@@ -90,17 +102,17 @@ class Shelves:
         if left or count == self.batch_size:
             self.batch_size = min(max(count * 3 // (4 if left else 2), 4), _MOST_IN_HAND)
 
-    def take(self, number: int) -> tuple[Floats2D, bool]:
+    def take(self, bound: int) -> tuple[Floats2D, bool]:
         """Some cases from a shelf, and whether more are left."""
         with self._lock:
-            piles, taken, most = self._piles[number], [], self.batch_size
+            piles, taken, most = self._piles[bound], [], self.batch_size
             while piles and most:
                 pile = piles.pop()
                 taken.append(pile[:most])
                 piles += [pile[most:]] if len(pile) > most else []
                 most -= len(taken[-1])
             if not piles:
-                del self._piles[number]
+                del self._piles[bound]
             cases = np.concatenate(taken)
             self.bytes -= cases.nbytes
             return cases, bool(piles)
@@ -109,12 +121,11 @@ class Shelves:
 class Shelf:
     """Stands in the queue for the cases on one shelf, and hands them out in batches."""
 
-    def __init__(self, shelves: Shelves, number: int) -> None:
-        self._shelves, self._number = shelves, number
-        self.bound = number * shelves.height
+    def __init__(self, shelves: Shelves, bound: int) -> None:
+        self._shelves, self.bound = shelves, bound
 
     def refine(self) -> Refining:
-        cases, has_more = self._shelves.take(self._number)
+        cases, has_more = self._shelves.take(self.bound)
         yield 1
         return [Batch(self._shelves, cases, self.bound), *([self] if has_more else [])]
 
@@ -128,11 +139,12 @@ class Batch:
     def refine(self) -> Refining:
         shelves, shared = self._shelves, self._shelves.shared
         count, cutoff = len(self._cases), math.nextafter(shared.game.cutoff, math.inf)
-        aim = math.nextafter(self.bound + shelves.height, 0)
+        height = shelves.height_at(self.bound)
+        aim = math.nextafter((self.bound // height + 1) * height, 0)
         cases = np.empty((count + shared.dials.few_candidates + _SPARE_ROWS, self._cases.shape[1]))
         cases[:count] = self._cases
-        if shared.dials.vertex_levels:
-            expect_table(shared.board(1), shared.problem.size)
+        if shared.dials.vertex_levels and (board := shared.board(1)):
+            expect_table(board, shared.problem.size)
         work = min(_FIRST_SLICE + shelves.work // 8, SLICE)
         left, done, work = refine_cases(shared.desk, shared.dials, cases, count, aim, cutoff, work)
         shelves.note_batch(count, left, work)
@@ -144,7 +156,8 @@ class Batch:
             shared.note_vertex(vertices[vertices[:, LEAST].argmin()])
         # Others wait on their shelves, since most will never be needed.
         is_due = (cases[:, STEP] >= STALLED) & (cases[:, FLOOR] <= aim)
-        return [*shelves.put(cases[~is_due]), *map(self._for_python, cases[is_due])]
+        due = [self._for_python(case) for case in cases[is_due]]
+        return [*shelves.put(cases[~is_due], height), *due]
 
     def _for_python(self, case: Floats) -> Case:
         if case[STEP] != OPEN_VERTEX:

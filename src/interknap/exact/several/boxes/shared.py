@@ -52,7 +52,7 @@ class Shared:
         self.distinct = distinct_planes(game.problem)
         self.pay_rule = 0
         """The rule that served best at the last vertex where all were tried."""
-        self._sides = _table_sides(game)
+        self._sides = table_sides(game)
         self.dials = _set_dials(game.problem, self._sides)
         self._lowest = np.inf
         self._met: set[Price] = set()
@@ -115,7 +115,7 @@ def _set_dials(problem: Problem, sides: list[int]) -> Dials:
     )  # fmt: skip
 
 
-def _table_sides(game: Game) -> list[int]:
+def table_sides(game: Game) -> list[int]:
     dimensions, progress = game.problem.dimensions, game.progress
     most = min(_MOST_CELLS, progress.memory_limit // (4 * _BYTES_PER_CELL * progress.threads))
     sides, side = [], _FIRST_SIDES.get(dimensions, math.inf)
