@@ -143,8 +143,8 @@ def print_or_set(rows: list[Row]) -> None:
         if row["budgets"] != "1" and (row["capacities"] == "1" or float(row["tightness"]) >= 0.5)
     ]
     print(
-        f"\nMedian gap of the {len(loose)} with several budgets, and one capacity or a tightness of "
-        f"0.5 or more: {median_gap(gap(*own(row)) for row in loose)}."
+        f"\nMedian gap of the {len(loose)} with several budgets, and one capacity or a tightness "
+        f"of 0.5 or more: {median_gap(gap(*own(row)) for row in loose)}."
     )
     compared = [row for row in rows if gap(*published(row)) is not None]
     narrow = sum(gap(*own(row)) <= gap(*published(row)) for row in compared)

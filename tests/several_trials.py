@@ -1,6 +1,6 @@
 """Each proof for several capacities or budgets, forced on its own against brute force."""
 
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import numpy as np
 import pytest
@@ -125,3 +125,15 @@ def trial(seed, proof, size=9):
     problem = mixed_problem(seed // len(SHAPES), SHAPES[seed % len(SHAPES)], size - seed % 4)
     if problem.size:
         check_proof(problem, proof, nearly_solved=seed % 5 < 3, threads=1 + (seed % 7 == 0))
+
+
+def _named_trial(name):
+    def run(seed):
+        with settings(name) if name in SETTINGS else nullcontext(name) as proof:
+            trial(seed, proof, size=7 if name == "games in boxes" else 10)
+
+    run.__name__ = name
+    return run
+
+
+TRIALS = [_named_trial(name) for name in (*PROOFS, *SETTINGS)]

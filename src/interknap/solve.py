@@ -247,7 +247,10 @@ def _approximate(problem: Problem, progress: Progress, options: Options) -> floa
         factor, effort = factor + options.epsilon, _BOUNDED_FOLLOWER_EFFORT
     else:
         plan, value, bound = solve_relaxation(problem, progress)
-        if bound != value and bound < value * (1 - _SOLVER_TOLERANCE * (problem.dimensions > 1)):
+        # Where HiGHS's margin parts the two, the factor needs a proof of its own.
+        is_near = problem.dimensions > 1 and bound >= value * (1 - _SOLVER_TOLERANCE)
+        has_factor = math.floor(value) <= (1 + problem.dimensions) * progress.lower_bound
+        if bound != value and not (is_near and has_factor):
             progress.offer(plan, quick_response(problem, plan))
             progress.check()
             if problem.dimensions == 1:

@@ -151,3 +151,14 @@ def test_public_instances_with_several_budgets_have_their_published_optima(publi
     for row in rows:
         result = interknap.solve(interknap.read(public_data / "sac" / row["file"]))
         assert result.lower_bound == result.value == int(row["optimum"]), row["file"]
+
+
+def test_a_proof_that_runs_out_of_memory_leaves_the_others(monkeypatch):
+    def fail(*_):
+        raise OutOfMemory
+
+    problem = random_problem(1, 30, 2)
+    optimum = solved(problem).value
+    monkeypatch.setattr(Search, "run", fail)
+    progress = solved(problem)
+    assert progress.lower_bound == progress.value == optimum

@@ -5,6 +5,7 @@ the time, and the others get enough to overtake it. docs/several-proofs.md has t
 """
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -60,7 +61,7 @@ def solve_several(problem: Problem, progress: Progress) -> None:
     with Crew(progress.threads, progress.clock) as crew:
         _run(progress, try_plan(game, descent.plan, _FIRST_ANSWER))
         _run(progress, take_turns(_strands(game, crew)))
-    if not progress.settled:  # only a knapsack that ran out of memory can leave it so
+    if not progress.settled:  # only a lack of memory can leave it so
         progress.check()
         raise OutOfMemory
 
@@ -109,33 +110,37 @@ def _strands(game: Game, crew: Crew) -> list[Steps]:
         ladder, share = _Ladder(game, crew), 1.0 if kinds <= _MANY_KINDS else _CUT_SHARE_FOR_MANY
         return race.run(at_share(ladder.steps(), share), lambda: ladder.bound, _CUT_TRIAL)
 
-    price_share = _PRICE_SHARE if len(problem.budgets) == 1 else _PRICE_SHARE_FOR_BUDGETS
-    others = [
-        by_lists(),
-        after(_PRICE_DELAY, lambda: at_share(follow_prices(game, crew), price_share)),
-        after(_LATE_DELAY, lambda: at_share(shake_plans(game), _SHAKE_SHARE)),
-        after(_LATE_DELAY, lambda: at_share(_keep_answering(game), _ANSWER_SHARE)),
-        after(_SETS_DELAY, lambda: _all_sets_steps(problem, progress)),
-    ]
+    proofs = [by_lists(), after(_SETS_DELAY, lambda: _all_sets_steps(problem, progress))]
     if dimensions >= _LEAST_REORDERED_CAPACITIES:
-        others.append(after(_LATE_DELAY + _LIST_TRIAL_PER_CAPACITY * dimensions, by_better_lists))
+        proofs.append(after(_LATE_DELAY + _LIST_TRIAL_PER_CAPACITY * dimensions, by_better_lists))
     if dimensions <= _MOST_BOXED_CAPACITIES:
-        others.append(after(_BOX_DELAY * dimensions**2, by_boxes))
+        proofs.append(after(_BOX_DELAY * dimensions**2, by_boxes))
     if kinds <= _MOST_KINDS_TO_CUT:
-        others.append(by_cuts())
+        proofs.append(by_cuts())
     leader = fading(
         fitting.steps(game, crew),
         _FITTING_TRIAL,
         lambda: game.fitting_bound <= max(game.overloading_bound, progress.lower_bound),
         _FITTING_LEAST_PART,
     )
-    return [leader, *(_while_overloading_is_open(game, steps) for steps in others)]
+    price_share = _PRICE_SHARE if len(problem.budgets) == 1 else _PRICE_SHARE_FOR_BUDGETS
+    plans = [
+        after(_PRICE_DELAY, lambda: at_share(follow_prices(game, crew), price_share)),
+        after(_LATE_DELAY, lambda: at_share(shake_plans(game), _SHAKE_SHARE)),
+        after(_LATE_DELAY, lambda: at_share(_keep_answering(game), _ANSWER_SHARE)),
+    ]
+    running = set(proofs)
 
+    def while_needed(steps: Steps) -> Steps:
+        """Until only the leader's knapsack is left, or no proof is, or it runs out of memory."""
+        with suppress(OutOfMemory):
+            while running and game.overloading_bound <= game.cutoff:
+                if (work := next(steps, None)) is None:
+                    break
+                yield work
+        running.discard(steps)
 
-def _while_overloading_is_open(game: Game, steps: Steps) -> Steps:
-    """Once those plans are settled, only the leader's knapsack is left."""
-    while game.overloading_bound <= game.cutoff and (work := next(steps, None)) is not None:
-        yield work
+    return [leader, *map(while_needed, (*proofs, *plans))]
 
 
 def _all_sets_steps(problem: Problem, progress: Progress) -> Steps:

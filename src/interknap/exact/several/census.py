@@ -1,7 +1,7 @@
 """List every plan that a linear bound leaves open, and refute or adopt each one."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -73,25 +73,35 @@ def take_census(game: Game, census: Census, aim: int, pace: "Pace") -> Generator
 
 def _settle(game: Game, plan: Mask, is_open: Mask) -> Steps:
     """Let the exact follower answer the plan, and each way to spoil its answer with open items."""
-    problem, kinds = game.problem, game.kind_of
-    waiting = [(plan, is_open)]
+    waiting = [iter([(plan, is_open)])]
     while waiting:
-        plan, is_open = waiting.pop()
+        if (branch := next(waiting[-1], None)) is None:
+            waiting.pop()
+            continue
+        plan, is_open = branch
         kept = game.kept(plan)
         packer = game.packer(kept)
         # If the follower falls short, the plan becomes the best, and the cutoff falls below it.
         yield from game.judge(kept, packer, game.cutoff + 1)
         if packer.profit <= game.cutoff:
             raise OutOfMemory
-        slack = problem.budgets - problem.cost_rows @ plan
-        is_open = is_open & (problem.cost_rows <= slack[:, None]).all(axis=0)
-        # Copies are alike, so the first open one stands for its kind. Later branches keep the kind.
-        for kind in np.unique(kinds[is_open & (packer.taken[kinds] > 0)]).tolist():
-            copies = is_open & (kinds == kind)
-            spoilt = plan.copy()
-            spoilt[copies.argmax()] = True
-            waiting.append((spoilt, is_open & ~spoilt))
-            is_open = is_open & ~copies
+        waiting.append(_spoilt_plans(game, plan, is_open, packer.taken))
+
+
+def _spoilt_plans(
+    game: Game, plan: Mask, is_open: Mask, taken: Ints
+) -> Iterator[tuple[Mask, Mask]]:
+    """The plan with one more open item of the packing, and the items that then stay open."""
+    problem, kinds = game.problem, game.kind_of
+    slack = problem.budgets - problem.cost_rows @ plan
+    is_open = is_open & (problem.cost_rows <= slack[:, None]).all(axis=0)
+    # Copies are alike, so the first open one stands for its kind. Later branches keep the kind.
+    for kind in np.unique(kinds[is_open & (taken[kinds] > 0)]).tolist():
+        copies = is_open & (kinds == kind)
+        spoilt = plan.copy()
+        spoilt[copies.argmax()] = True
+        yield spoilt, is_open & ~spoilt
+        is_open = is_open & ~copies
 
 
 def log_count(charges: Floats, spare: float) -> float:
