@@ -75,7 +75,8 @@ def steps(
 
 def _ranges(waiting: list[int], span: int, count: int) -> list[range]:
     """Up to `count` ranges of at most `span` items, which cover the first of the waiting splits."""
-    ranges, place = [], 0
+    ranges: list[range] = []
+    place = 0
     while place < len(waiting) and len(ranges) < count:
         first, place = waiting[place], bisect_left(waiting, waiting[place] + span)
         ranges.append(range(first, waiting[place - 1] + 1))
