@@ -83,6 +83,7 @@ SETTINGS = {
         "boxes",
         _TABLES | _COARSE | {"interknap.exact.several.census._FIRST_LEVEL": -2.0},
     ),
+    "fixed by prices": ("lists", {"interknap.knapsack.several.lister._MANY": 0}),
     "exact follower": ("boxes", {"interknap.exact.several.refuting._MOST_CHANGES": 1}),
     "lists at low aims": ("lists", {"interknap.exact.several.census._FIRST_LEVEL": -2.0}),
 }

@@ -2,6 +2,8 @@ import naive
 import pytest
 from interdictions import random_problems
 from problems import as_lists, blank_progress
+from several_cases import SHAPES, mixed_problem
+from several_trials import all_values
 
 from interknap.relaxation.restriction import restricted_bound
 
@@ -15,3 +17,16 @@ def test_the_bound_is_valid_and_useful(dimensions):
         assert bound <= optimum
         shares.append(bound / optimum if optimum else 1)
     assert sum(shares) > 0.7 * len(shares)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_bound_is_valid_with_several_budgets(shape):
+    raised = 0
+    for seed in range(6, 48):
+        problem = mixed_problem(seed, shape, 9)
+        if problem.size:
+            values, _, allowed = all_values(problem)
+            bound = restricted_bound(problem, blank_progress(problem))
+            assert bound <= values[allowed].min()
+            raised += bound > 0
+    assert raised

@@ -40,7 +40,9 @@ def drain(lister, floor, work):
 
 
 @pytest.mark.parametrize("leaves", LEAVES)
-def test_lists_exactly_what_brute_force_lists(leaves, monkeypatch):
+@pytest.mark.parametrize("many", [0, 99])
+def test_lists_exactly_what_brute_force_lists(leaves, many, monkeypatch):
+    monkeypatch.setattr("interknap.knapsack.several.lister._MANY", many)
     monkeypatch.setattr(walk, "leaf_bits", lambda _: LEAVES[leaves])
     for seed in range(420):
         size = seed % 13
@@ -49,7 +51,7 @@ def test_lists_exactly_what_brute_force_lists(leaves, monkeypatch):
         values, fits = points @ gains, (points @ rows.T <= limits).all(axis=1)
         floor = np.sort(values[fits])[-1 - seed * seed % fits.sum()] if fits.any() else 0
         wanted = set(np.flatnonzero(fits & (values >= floor)).tolist())
-        lister = Lister(gains / 8, rows / 4, limits / 4)
+        lister = Lister(gains / 8, rows / 4, limits / 4, floor / 8)
         while not lister.finished:
             assert lister.ceiling >= max(values[list(wanted)] / 8, default=-math.inf)
             for code in codes_of(lister.advance(floor / 8, 3000 << seed % 9)[0]):

@@ -20,11 +20,14 @@ from interknap.exact.several.reordering import Reordering
 from interknap.problem import Problem
 from interknap.problem.follower import quick_response
 from interknap.problem.progress import OutOfMemory, Progress
+from interknap.relaxation.restriction import restricted_bound
 from interknap.relaxation.several.descent import descend
 from interknap.relaxation.several.leader import greedy_plan
 from interknap.runtime.turns import Crew, Steps, after, at_share, take_turns
 
 # Work is counted in about nanoseconds, and shares are relative to a proof that leads.
+# With so many numbers the proofs are slow to start, so a quick bound comes first.
+_LARGE = 100_000
 _FIRST_ANSWER, _LAST_ANSWER = 20_000_000, 2_000_000_000
 # The leader's knapsack is needed in any case.
 _FITTING_TRIAL, _FITTING_LEAST_PART = 50_000_000, 0.1
@@ -55,7 +58,11 @@ def solve_several(problem: Problem, progress: Progress) -> None:
         return
     progress.raise_bound(_best_item_left(problem))
     progress.check()
-    descent = descend(problem, progress, np.zeros(problem.dimensions))
+    is_large = problem.weights.size + problem.cost_rows.size > _LARGE
+    if is_large:
+        progress.raise_bound(restricted_bound(problem, progress))
+        progress.check()
+    descent = descend(problem, progress, np.zeros(problem.dimensions), quick=is_large)
     game = Game(problem, progress)
     game.prices = descent.prices
     with Crew(progress.threads, progress.clock) as crew:

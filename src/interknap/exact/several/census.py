@@ -45,6 +45,7 @@ def take_census(game: Game, census: Census, aim: int, pace: "Pace") -> Generator
         census.gains,
         np.vstack((-rounded_up(-problem.cost_rows.take(listed, axis=1)), census.rows)),
         np.append(rounded_up(problem.budgets), census.limits),
+        _least_gain(census, aim),
     )
     yield _SETUP_WORK + 30 * problem.weights.size
     refuter, spent = None, 0
@@ -52,8 +53,7 @@ def take_census(game: Game, census: Census, aim: int, pace: "Pace") -> Generator
         if not lister.fits(game.progress.memory_limit // 2):
             raise OutOfMemory
         aim = min(aim, game.cutoff)
-        floor = census.base - aim - 4 * ROUNDING * (abs(census.base) + aim)
-        plans, work = lister.advance(floor, SLICE // 2)
+        plans, work = lister.advance(_least_gain(census, aim), SLICE // 2)
         spent += work
         yield work + 20_000
         at = 0
@@ -69,6 +69,10 @@ def take_census(game: Game, census: Census, aim: int, pace: "Pace") -> Generator
                 at += 1
     pace.record(spent)
     return min(aim, game.cutoff) + 1
+
+
+def _least_gain(census: Census, aim: int) -> float:
+    return census.base - aim - 4 * ROUNDING * (abs(census.base) + aim)
 
 
 def _settle(game: Game, plan: Mask, is_open: Mask) -> Steps:
@@ -131,11 +135,11 @@ class Pace:
         if log_count(charges, cutoff - least) <= self.level + self._step:
             return cutoff
         aim = math.floor(least + max(spare_for(charges, cutoff - least, self.level), 0.0))
-        return min(max(aim, bound + (cutoff - bound) // 64), cutoff)
+        return min(max(aim, bound), cutoff)
 
     def record(self, work: int) -> None:
         if work < max(2 * self._last_work, 4 * _SETUP_WORK):
-            self._step *= 1.4
+            self._step = min(1.4 * self._step, max(self.level / 4, 2.0))
         elif work > 6 * self._last_work:
             self._step = max(self._step / 1.4, 1.0)
         self.level, self._last_work = self.level + self._step, work

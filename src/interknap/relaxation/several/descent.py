@@ -51,10 +51,12 @@ def price_plan(problem: Problem, progress: Progress, plan: Mask) -> Descent:
     return Descent(plan, value, lp.prices)
 
 
-def descend(problem: Problem, progress: Progress, prices: Floats) -> Descent:
-    """A plan that its own prices do not improve, starting from `prices`."""
+def descend(
+    problem: Problem, progress: Progress, prices: Floats, *, quick: bool = False
+) -> Descent:
+    """A plan that its own prices do not improve, from `prices`; or if `quick`, the second plan."""
     best = None
-    for _ in range(_MOST_STEPS):
+    for _ in range(2 if quick else _MOST_STEPS):
         plan = greedy_plan(problem, problem.profits - prices @ problem.weights)
         step = price_plan(problem, progress, plan)
         if best is not None and step.value >= best.value * (1 - _WORTHWHILE):
