@@ -13,10 +13,9 @@ from interknap.inputs.warning import unwarned
 from interknap.instance import Instance, budgets_of, checked_instance, with_fates
 from interknap.questions.budgets import budgets_for, out_of_reach
 from interknap.questions.cost_search import CostSearch
-from interknap.questions.display import Displayed
 from interknap.questions.inquiry import Inquiry
 from interknap.questions.target import resolved_target
-from interknap.result import Result, Status, Update, relative_gap
+from interknap.result import Displayed, Result, Status, Update, relative_gap
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -64,7 +63,7 @@ class Cheapest(Displayed):
         return {
             "status": self.status.value,
             **{key: getattr(self, key) for key in ("target", "value", "cost", "cost_bound")},
-            "interdicted": self._listed(self.interdicted, self.result),
+            "interdicted": self.result._cut(self.interdicted),
         }
 
 

@@ -10,10 +10,9 @@ from interknap.errors import InputError, Interrupted
 from interknap.inputs.plans import Plan
 from interknap.instance import Instance
 from interknap.problem.outcome import Outcome
-from interknap.questions.display import Displayed
 from interknap.questions.inquiry import Inquiry
 from interknap.questions.protection_tree import ProtectionTree
-from interknap.result import Result, Status, Update, relative_gap
+from interknap.result import Displayed, Result, Status, Update, relative_gap
 
 # Shares of the time limit for the solves before and after the search.
 _FIRST_SOLVE_SHARE = 1 / 4
@@ -63,10 +62,10 @@ class Fortification(Displayed):
     def _shown(self) -> dict[str, object]:
         return {
             "status": self.status.value,
-            "protected": self._listed(self.protected, self.result),
+            "protected": self.result._cut(self.protected),
             "value": self.value,
             "upper_bound": self.upper_bound,
-            "interdicted": self._listed(self.result.interdicted, self.result),
+            "interdicted": self.result._cut(self.result.interdicted),
         }
 
 

@@ -12,11 +12,10 @@ from interknap.errors import Interrupted
 from interknap.inputs.plans import Plan
 from interknap.instance import Instance
 from interknap.problem.postsolve import in_units
-from interknap.questions.display import Displayed
 from interknap.questions.inquiry import Inquiry, check_callback
 from interknap.questions.survey import Survey
 from interknap.questions.what_ifs import WITH_ALL, WITHOUT, WhatIfs
-from interknap.result import Result, Status, Update
+from interknap.result import Displayed, Result, Status, Update
 
 ROLES = ("essential", "optional", "unknown", "excluded")
 _VARIANTS = {"if_protected": WITHOUT, "if_required": WITH_ALL}
@@ -137,7 +136,7 @@ class Importance(Displayed, Sequence[ItemImportance]):
         shown: dict[str, object] = {"status": self.status.value, "value": self.result.value}
         for role in ROLES:
             if members := tuple(at for at, own in enumerate(self._roles) if own == role):
-                shown[role] = self._listed(members, self.result)
+                shown[role] = self.result._cut(members)
         return shown
 
 

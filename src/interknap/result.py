@@ -1,7 +1,8 @@
 """What the solver returns, in the user's units and item order."""
 
 import math
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
@@ -49,8 +50,28 @@ class Update:
         return relative_gap(self.value, self.lower_bound)
 
 
+class Displayed(ABC):
+    """Shows itself at a prompt and in a notebook."""
+
+    @abstractmethod
+    def _shown(self) -> Mapping[str, object]: ...
+
+    def __repr__(self) -> str:
+        fields = ", ".join(f"{key}={text}" for key, text in self._shown().items())
+        return f"{type(self).__name__}({fields})"
+
+    def _repr_html_(self) -> str:
+        cell = '<{0} class="tex2jax_ignore mathjax_ignore" style="text-align:left">{1}</{0}>'
+        rows = "".join(
+            f"<tr>{cell.format('th', key.replace('_', ' '))}{cell.format('td', escape(str(text)))}"
+            "</tr>"
+            for key, text in self._shown().items()
+        )
+        return f"<table><caption>{type(self).__name__}</caption>{rows}</table>"
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Evaluation:
+class Evaluation(Displayed):
     """A plan and the follower's response to it.
 
     `interdicted` and `packed` are sorted 0-based positions, once per copy. `value` is the most
@@ -112,18 +133,6 @@ class Evaluation:
         if shown < len(positions):
             labels.append(f"... {len(positions) - shown:,} more")
         return f"[{', '.join(labels)}]"
-
-    def __repr__(self) -> str:
-        fields = ", ".join(f"{key}={text}" for key, text in self._shown().items())
-        return f"{type(self).__name__}({fields})"
-
-    def _repr_html_(self) -> str:
-        cell = '<{0} class="tex2jax_ignore mathjax_ignore" style="text-align:left">{1}</{0}>'
-        rows = "".join(
-            f"<tr>{cell.format('th', key.replace('_', ' '))}{cell.format('td', escape(text))}</tr>"
-            for key, text in self._shown().items()
-        )
-        return f"<table><caption>{type(self).__name__}</caption>{rows}</table>"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
