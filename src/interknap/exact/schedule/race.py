@@ -35,12 +35,14 @@ class Race:
                 earlier = bounds[bisect(works, spent * _EARLIER) - 1]
                 self._promises[steps] = min(now + _HOPE * (now - earlier), max(reach, now))
                 yield work
-            self._promises.pop(steps, None)
 
         def leads() -> bool:
             return self._promises[steps] >= min(max(self._promises.values()), self._goal())
 
-        return fading(watched(), trial, leads)
+        try:
+            yield from fading(watched(), trial, leads)
+        finally:  # a bound that will not rise any more is still the one to beat
+            self._promises[steps] = bound()
 
 
 def fading(

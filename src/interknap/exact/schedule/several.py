@@ -33,13 +33,15 @@ _FIRST_ANSWER, _LAST_ANSWER = 20_000_000, 2_000_000_000
 _FITTING_TRIAL, _FITTING_LEAST_PART = 50_000_000, 0.1
 # The list bound shows its worth after a few programs for each capacity.
 _LIST_TRIAL_PER_CAPACITY = 2_000_000
-# With fewer capacities, the boxes are far better than any list.
-_LEAST_REORDERED_CAPACITIES, _REORDER_TRIAL_PER_CAPACITY = 5, 10_000_000
+# With fewer capacities, the boxes are far better than any list or tree.
+_MANY_CAPACITIES = 5
+_REORDER_TRIAL_PER_CAPACITY = 10_000_000
 # There is a box for each set of capacities, and the first bounds are low.
 _BOX_DELAY, _BOX_TRIAL = 1_000_000, 100_000_000
 _MOST_BOXED_CAPACITIES = 9
 # One node of the tree must fit in a slice of work, and with many kinds it seldom gets far.
-_CUT_TRIAL = 50_000_000
+# It shows nothing between its rungs, so with many capacities and few kinds it keeps its share.
+_CUT_TRIAL, _ENDLESS_TRIAL = 50_000_000, 2**62
 _MOST_KINDS_TO_CUT, _MANY_KINDS, _CUT_SHARE_FOR_MANY = 3000, 150, 0.05
 _FIRST_RUNG, _RUNG_GROWTH = 5_000_000, 3
 # The table of all sets has a known cost, so it waits until the others have spent as much.
@@ -114,11 +116,15 @@ def _strands(game: Game, crew: Crew) -> list[Steps]:
         return race.run(cases.steps(crew), lambda: cases.bound, _BOX_TRIAL, likely_reach(game))
 
     def by_cuts() -> Steps:
-        ladder, share = _Ladder(game, crew), 1.0 if kinds <= _MANY_KINDS else _CUT_SHARE_FOR_MANY
-        return race.run(at_share(ladder.steps(), share), lambda: ladder.bound, _CUT_TRIAL)
+        ladder = _Ladder(game, crew)
+        if kinds > _MANY_KINDS:
+            steps = at_share(ladder.steps(), _CUT_SHARE_FOR_MANY)
+            return race.run(steps, lambda: ladder.bound, _CUT_TRIAL)
+        trial = _CUT_TRIAL if dimensions < _MANY_CAPACITIES else _ENDLESS_TRIAL
+        return race.run(ladder.steps(), lambda: ladder.bound, trial)
 
     proofs = [by_lists(), after(_SETS_DELAY, lambda: _all_sets_steps(problem, progress))]
-    if dimensions >= _LEAST_REORDERED_CAPACITIES:
+    if dimensions >= _MANY_CAPACITIES:
         proofs.append(after(_LATE_DELAY + _LIST_TRIAL_PER_CAPACITY * dimensions, by_better_lists))
     if dimensions <= _MOST_BOXED_CAPACITIES:
         proofs.append(after(_BOX_DELAY * dimensions**2, by_boxes))

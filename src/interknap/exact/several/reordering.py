@@ -14,7 +14,8 @@ from interknap.exact.several.game import Game
 from interknap.exact.several.lists import Stops, first_keys, stops_by_row
 from interknap.runtime.turns import Steps
 
-_ROUNDS = 200
+# The search ends after so many rounds with no gain.
+_PATIENCE = 20
 _STEP = 0.4
 # How fast a row gains attention, for each share by which its bound is below the mean.
 _ATTENTION = 15
@@ -31,14 +32,16 @@ class Reordering:
         # Ranks, since the ratios themselves can be of any size.
         keys = np.argsort(np.argsort(first_keys(problem))) / problem.size
         attention = np.zeros(problem.dimensions)
-        for turn in range(1, _ROUNDS + 1):
+        turn = last_gain = 0
+        while (turn := turn + 1) <= last_gain + _PATIENCE:
             worst = []
             for stops in stops_by_row(game, np.argsort(-keys)):
                 worst += yield from _lowest_case(stops, 1 + _SHORT_RANGE * problem.size)
             if not worst:
                 return
-            self.bound = max(self.bound, min(stops.bound for stops in worst))
-            game.prove(overloading=self.bound)
+            if (bound := min(stops.bound for stops in worst)) > self.bound:
+                self.bound, last_gain = bound, turn
+                game.prove(overloading=bound)
             rows, bounds = (
                 [stops.row for stops in worst],
                 np.array([float(stops.bound) for stops in worst]),

@@ -111,7 +111,7 @@ def _set_dials(problem: Problem, sides: list[int]) -> Dials:
         min(_FEW_CANDIDATES, 1 + _LISTING_WORK // problem.size), _FEW_PLANES,
         _WANTED_CHARGES, _LEAST_CHARGES, _ERROR_SHARE, _FINER, _STRIDE, _VERTEX_CHARGES, _FINE,
         np.array(sides, np.int64), small if problem.size > _FEW_ITEMS else 0,
-        box_work(problem), program_work(problem, problem.dimensions),
+        2 * box_work(problem), program_work(problem, problem.dimensions),
     )  # fmt: skip
 
 
