@@ -43,7 +43,7 @@ _MOST_BOXED_CAPACITIES = 9
 # It shows nothing between its rungs, so with many capacities and few kinds it keeps its share.
 _CUT_TRIAL, _ENDLESS_TRIAL = 50_000_000, 2**62
 _MOST_KINDS_TO_CUT, _MANY_KINDS, _CUT_SHARE_FOR_MANY = 3000, 150, 0.05
-_FIRST_RUNG, _RUNG_GROWTH = 5_000_000, 3
+_FIRST_RUNG, _RUNG_GROWTH, _LEAST_RUNGS = 5_000_000, 3, 10
 # The table of all sets has a known cost, so it waits until the others have spent as much.
 _SETS_DELAY, _SETS_SHARE, _SETS_MEMORY = 2_000_000, 4, 1 / 4
 # With several budgets, the leader's knapsack at the best prices is hard, and finds the best plans.
@@ -179,9 +179,11 @@ class _Ladder:
         game, progress = self._game, self._game.progress
         final = Search(game, progress.value)
         yield from self._climb(final, _CUT_TRIAL)
-        step, last_work = (progress.target - progress.lower_bound) / 8, 1.0 * _FIRST_RUNG
+        step, last_work = math.inf, 1.0 * _FIRST_RUNG
         while True:
-            rung = progress.lower_bound + math.ceil(step)
+            # The rungs below another proof's bound gain nothing, but teach the size of a step.
+            step = min(step, progress.target / _LEAST_RUNGS)
+            rung = self.bound + math.ceil(step)
             near = rung + 1.5 * step >= progress.target
             search = final if near else Search(game, rung)
             yield from self._climb(search, last_work * _RUNG_GROWTH ** (3 if near else 2))
