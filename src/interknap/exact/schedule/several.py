@@ -100,9 +100,10 @@ def _strands(game: Game, crew: Crew) -> list[Steps]:
     dimensions, race = problem.dimensions, Race(lambda: game.cutoff + 1)
 
     def by_lists() -> Steps:
-        cases = search_lists(game)
+        # Its many short programs are mostly Python, which a second thread would only slow down.
+        cases, alone = search_lists(game), Crew(1, progress.clock)
         return race.run(
-            cases.steps(crew), lambda: cases.bound, _LIST_TRIAL_PER_CAPACITY * dimensions
+            cases.steps(alone), lambda: cases.bound, _LIST_TRIAL_PER_CAPACITY * dimensions
         )
 
     def by_better_lists() -> Steps:

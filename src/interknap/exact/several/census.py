@@ -14,7 +14,7 @@ from interknap.problem.progress import OutOfMemory
 from interknap.runtime.arrays import Floats, Floats2D, Ints, Mask
 from interknap.runtime.turns import SLICE, Steps
 
-_SETUP_WORK = 300_000
+_SETUP_WORK = 600_000
 # The logarithm of the plans that a first census may meet.
 _FIRST_LEVEL = 11.0
 _RATES = 2.0 ** np.arange(-3, 12, 0.5)
@@ -138,7 +138,7 @@ class Pace:
         return min(max(aim, bound), cutoff)
 
     def record(self, work: int) -> None:
-        if work < max(2 * self._last_work, 4 * _SETUP_WORK):
+        if work < max(2 * self._last_work, 2 * _SETUP_WORK):
             self._step = min(1.4 * self._step, max(self.level / 4, 2.0))
         elif work > 6 * self._last_work:
             self._step = max(self._step / 1.4, 1.0)
