@@ -105,6 +105,7 @@ def _peer_table(rows: list[Row]) -> str:
     lines: list[Sequence[object]] = []
     for name, members in _sections(rows):
         finished = [row for row in members if row["peer_status"] == "optimal"]
+        both = list(filter(_proved, finished))
         lines.append(
             (
                 name,
@@ -114,10 +115,11 @@ def _peer_table(rows: list[Row]) -> str:
                 _figure(_mean_milliseconds(members, "seconds")),
                 _figure(_mean_milliseconds(members, "peer_seconds")),
                 _speed_up(members),
-                _speed_up(list(filter(_proved, finished))),
+                _speed_up(both),
+                _speed_up([row for row in both if row.get("loop_seconds")], ours="loop_seconds"),
             )
         )
-    return _table((*header, "where both finish"), lines)
+    return _table((*header, "where both finish", "the same, in a loop"), lines)
 
 
 def _peer_notes(rows: list[Row]) -> str:

@@ -24,7 +24,7 @@ COLUMNS = (
     *("name", "group", "kind", "items", "open", "published", "best", "proof", "time_limit"),
     *("status", "value", "lower_bound", "gap", "seconds", "megabytes", "value_check", "faults"),
     *("peer_status", "peer_seconds", "peer_value", "peer_megabytes"),
-    *("process_seconds", "peer_process_seconds"),
+    *("process_seconds", "peer_process_seconds", "loop_seconds"),
 )
 
 
@@ -44,6 +44,7 @@ class Runner:
         as_process = {case.name for case in whole}
         done = {row["name"] for row in read_rows(output)} if output.exists() else set()
         compared = {case.name for case in for_peer}
+        in_loop = self._time_loop([case for case in cases if case.name in compared - done])
         with open(output, "a", newline="") as file:
             writer = csv.DictWriter(file, COLUMNS)
             if file.tell() == 0:
@@ -52,6 +53,7 @@ class Runner:
                 if case.name in done:
                     continue
                 row = self._measure(case, case.name in compared)
+                row["loop_seconds"] = in_loop.get(case.name)
                 if case.name in as_process:
                     row["process_seconds"] = self._time_command(case)
                 writer.writerow(row)
@@ -59,6 +61,15 @@ class Runner:
                 if sys.stderr.isatty() or row["faults"] or row["status"] != "optimal":
                     news = f"{case.name} {row['status']} {row['seconds']} s {row['faults']}"
                     print(f"{number}/{len(cases)} {news}", file=sys.stderr)
+
+    def _time_loop(self, cases: list[Case]) -> dict[str, float]:
+        """One solve after another, with no check or peer between them to empty the caches."""
+        seconds = {}
+        for case, instance in [(case, case.load()) for case in cases if self.peer is not None]:
+            started = time.perf_counter()
+            interknap.solve(instance, time_limit=self.time_limit, threads=self.threads)
+            seconds[case.name] = time.perf_counter() - started
+        return seconds
 
     def _time_command(self, case: Case) -> float | None:
         """The seconds of `interknap solve` from start to end, if it proves the optimum."""
