@@ -125,7 +125,7 @@ def highs_table(cases: list[Case], limit: float) -> None:
 
 def solve_by_highs(instance: interknap.Instance, limit: float) -> tuple[float | None, float]:
     """Minimise α·C + Σβ subject to β + w·α ≥ p·(1 - x) and c·x ≤ B. Building it is not timed."""
-    profits, (weights,), costs, budget, (capacity,) = presolve(instance.integers).problem
+    profits, (weights,), (costs,), (budget,), (capacity,) = presolve(instance.integers).problem
     model = highspy.Highs()
     model.silent()
     model.setOptionValue("mip_rel_gap", 0.0)
@@ -137,7 +137,7 @@ def solve_by_highs(instance: interknap.Instance, limit: float) -> tuple[float | 
         model.addConstr(surplus + weight * price + profit * interdicted >= profit)
     if plan:
         model.addConstr(
-            model.qsum(c * x for c, x in zip(costs.tolist(), plan, strict=True)) <= budget
+            model.qsum(c * x for c, x in zip(costs.tolist(), plan, strict=True)) <= int(budget)
         )
     _, seconds = timed(model.run)
     if model.getModelStatus() != highspy.HighsModelStatus.kOptimal:
