@@ -56,10 +56,10 @@ def reading_table(size: int) -> None:
             for name in FILES:
                 work = partial(read, Path(folder, name), budget="20%", capacity="20%")
                 figures[name] += [seconds(work, 2), peak_megabytes(work)]
-    print(f"| {size:,} items | seconds | peak MB | time ÷ a tenth's | memory ÷ a tenth's |")
+    print(f"| {size:,} items | seconds | peak MB | growth in time | growth in memory |")
     print("| --- | --- | --- | --- | --- |")
     for name, (taken, peak, small_taken, small_peak) in figures.items():
-        growth = f"{taken / small_taken:.1f} | {peak / small_peak:.1f}"
+        growth = f"{taken / small_taken:.1f}× | {peak / small_peak:.1f}×"
         print(f"| {FILES[name]} | {taken:.2f} | {peak:.0f} | {growth} |")
 
 
