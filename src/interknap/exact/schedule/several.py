@@ -34,7 +34,7 @@ _FITTING_TRIAL, _FITTING_LEAST_PART = 50_000_000, 0.1
 # The list bound shows its worth after a few programs for each capacity.
 _LIST_TRIAL_PER_CAPACITY = 2_000_000
 # With fewer capacities, the boxes are far better than any list or tree.
-_MANY_CAPACITIES = 5
+_MANY_CAPACITIES, _LIST_SHARE_BESIDE_BOXES = 5, 0.1
 _REORDER_TRIAL_PER_CAPACITY = 10_000_000
 # There is a box for each set of capacities, and the first bounds are low.
 _BOX_DELAY, _BOX_TRIAL = 1_000_000, 100_000_000
@@ -102,9 +102,9 @@ def _strands(game: Game, crew: Crew) -> list[Steps]:
     def by_lists() -> Steps:
         # Its many short programs are mostly Python, which a second thread would only slow down.
         cases, alone = search_lists(game), Crew(1, progress.clock)
-        return race.run(
-            cases.steps(alone), lambda: cases.bound, _LIST_TRIAL_PER_CAPACITY * dimensions
-        )
+        share = _LIST_SHARE_BESIDE_BOXES if 1 < dimensions < _MANY_CAPACITIES else 1
+        steps = at_share(cases.steps(alone), share)
+        return race.run(steps, lambda: cases.bound, _LIST_TRIAL_PER_CAPACITY * dimensions)
 
     def by_better_lists() -> Steps:
         lists = Reordering(game)
