@@ -17,6 +17,8 @@ from interknap.runtime.turns import SLICE, Steps
 _SETUP_WORK = 600_000
 # The logarithm of the plans that a first census may meet.
 _FIRST_LEVEL = 11.0
+# A case's bound stands still during its census, so after a long one the level rises slowly.
+_LONG_WORK, _STEP_AFTER_LONG = 200_000_000, 1.3
 _RATES = 2.0 ** np.arange(-3, 12, 0.5)
 
 
@@ -142,4 +144,6 @@ class Pace:
             self._step = min(1.4 * self._step, max(self.level / 4, 2.0))
         elif work > 6 * self._last_work:
             self._step = max(self._step / 1.4, 1.0)
+        if work > _LONG_WORK:
+            self._step = min(self._step, _STEP_AFTER_LONG)
         self.level, self._last_work = self.level + self._step, work
